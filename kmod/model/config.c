@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "config.h"
+
+static bool within(u32 value, u32 least, u32 most)
+{
+	return value >= least && value <= most;
+}
+
+static u64 lines_of(struct llc_geometry cache)
+{
+	return (u64)cache.sets * cache.ways;
+}
+
+static bool cache_is_valid(struct llc_geometry cache)
+{
+	return cache.sets && within(cache.ways, 1, LLC_MAX_WAYS) &&
+	       lines_of(cache) <= LLC_MAX_LINES;
+}
+
+static bool l1_is_valid(struct llc_geometry cache)
+{
+	return (!cache.sets && !cache.ways) || cache_is_valid(cache);
+}
+
+static bool schedule_is_valid(const struct llc_config *config)
+{
+	bool has_slot[LLC_MAX_CORES] = { false };
+
+	if (config->schedule_length > LLC_MAX_SCHEDULE)
+		return false;
+	for (u32 turn = 0; turn < config->schedule_length; turn++) {
+		if (config->schedule[turn] >= config->cores)
+			return false;
+		has_slot[config->schedule[turn]] = true;
+	}
+	for (u32 core = 0; core < config->cores; core++) {
+		if (!has_slot[core])
+			return false;
+	}
+	return true;
+}
+
+static bool overlap(const struct llc_partition *a, const struct llc_partition *b)
+{
+	return a->first_set < b->first_set + b->sets && b->first_set < a->first_set + a->sets &&
+	       a->first_way < b->first_way + b->ways && b->first_way < a->first_way + a->ways;
+}
+
+static bool partition_is_valid(const struct llc_config *config, u32 index)
+{
+	const struct llc_partition *partition = &config->partition[index];
+	u32 most_sharers = partition->sharing == LLC_PRIVATE ? 1 : LLC_MAX_CORES;
+
+	if (partition->sharing > LLC_SEQUENCED || !partition->sets || !partition->ways)
+		return false;
+	if ((u64)partition->first_set + partition->sets > config->llc.sets ||
+	    (u64)partition->first_way + partition->ways > config->llc.ways)
+		return false;
+	for (u32 earlier = 0; earlier < index; earlier++) {
+		if (overlap(partition, &config->partition[earlier]))
+			return false;
+	}
+	return within(llc_config_sharers(config, index), 1, most_sharers);
+}
+
+static bool layout_is_valid(const struct llc_config *config)
+{
+	if (config->partitions > config->cores)
+		return false;
+	for (u32 core = 0; core < config->cores; core++) {
+		if (config->partition_of[core] >= config->partitions)
+			return false;
+	}
+	for (u32 index = 0; index < config->partitions; index++) {
+		if (!partition_is_valid(config, index))
+			return false;
+	}
+	return true;
+}
+
+enum llc_fault llc_config_check(const struct llc_config *config)
+{
+	if (!within(config->cores, 1, LLC_MAX_CORES))
+		return LLC_BAD_CORES;
+	if (!within(config->line_bytes, LLC_MIN_LINE_BYTES, LLC_MAX_LINE_BYTES) ||
+	    (config->line_bytes & (config->line_bytes - 1)))
+		return LLC_BAD_LINE;
+	if (!within(config->slot_cycles, 1, LLC_MAX_SLOT_CYCLES) ||
+	    !within(config->l1_cycles, 1, LLC_MAX_LOOKUP_CYCLES) ||
+	    !within(config->l2_cycles, 1, LLC_MAX_LOOKUP_CYCLES))
+		return LLC_BAD_TIMING;
+	if (!l1_is_valid(config->l1i) || !l1_is_valid(config->l1d) || !cache_is_valid(config->l2) ||
+	    !cache_is_valid(config->llc))
+		return LLC_BAD_GEOMETRY;
+	if (config->victim > LLC_VICTIM_ANY || config->replacement > LLC_REPLACE_RANDOM)
+		return LLC_BAD_POLICY;
+	if (!schedule_is_valid(config))
+		return LLC_BAD_SCHEDULE;
+	if (!layout_is_valid(config))
+		return LLC_BAD_PARTITION;
+	if (llc_config_lines(config) > LLC_MAX_LINES)
+		return LLC_TOO_MANY_LINES;
+	return LLC_CONFIG_OK;
+}
+
+u64 llc_config_lines(const struct llc_config *config)
+{
+	u64 lines = lines_of(config->l1i) + lines_of(config->l1d) + lines_of(config->l2);
+
+	lines *= config->cores;
+	for (u32 index = 0; index < config->partitions; index++)
+		lines += (u64)config->partition[index].sets * config->partition[index].ways;
+	return lines;
+}
+
+u32 llc_config_sharers(const struct llc_config *config, u32 partition)
+{
+	u32 sharers = 0;
+
+	for (u32 core = 0; core < config->cores; core++)
+		sharers += config->partition_of[core] == partition;
+	return sharers;
+}

@@ -1,0 +1,97 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What a model is built from: a machine, a layout of partitions and a TDM schedule. */
+#ifndef LLC_CONFIG_H
+#define LLC_CONFIG_H
+
+#include "platform.h"
+
+#define LLC_MAX_CORES 256
+#define LLC_MAX_WAYS 256
+#define LLC_MAX_SCHEDULE 1024
+#define LLC_MIN_LINE_BYTES 4
+#define LLC_MAX_LINE_BYTES 4096
+#define LLC_MAX_SLOT_CYCLES 1000000
+#define LLC_MAX_LOOKUP_CYCLES 10000
+/* In one cache, and in all private caches and partitions together. */
+#define LLC_MAX_LINES (1U << 26)
+
+enum llc_sharing {
+	LLC_PRIVATE, /* P */
+	LLC_BEST_EFFORT, /* NSS */
+	LLC_SEQUENCED, /* SS */
+};
+
+enum llc_victim {
+	LLC_VICTIM_UNHELD,
+	LLC_VICTIM_ANY,
+};
+
+enum llc_replacement {
+	LLC_REPLACE_LRU,
+	LLC_REPLACE_FIFO,
+	LLC_REPLACE_PLRU,
+	LLC_REPLACE_RANDOM,
+};
+
+struct llc_geometry {
+	u32 sets;
+	u32 ways;
+};
+
+/* A rectangle of the LLC. Where it lies changes no result. */
+struct llc_partition {
+	u32 sharing; /* enum llc_sharing */
+	u32 sets;
+	u32 ways;
+	u32 first_set;
+	u32 first_way;
+};
+
+/* Cores are numbered from 0 here, whichever CPUs they stand for. */
+struct llc_config {
+	u32 cores;
+	u32 line_bytes; /* a power of two */
+	u32 slot_cycles;
+	u32 l1_cycles;
+	u32 l2_cycles;
+	struct llc_geometry l1i, l1d; /* 0x0 when absent */
+	struct llc_geometry l2, llc;
+	u32 victim; /* enum llc_victim */
+	u32 replacement; /* enum llc_replacement */
+	u64 seed; /* for random replacement */
+	u64 warmup; /* each core's first accesses, which are run but not counted */
+	u32 partitions;
+	u32 schedule_length;
+	struct llc_partition partition[LLC_MAX_CORES];
+	u8 partition_of[LLC_MAX_CORES];
+	u8 schedule[LLC_MAX_SCHEDULE];
+};
+
+enum llc_fault {
+	LLC_CONFIG_OK,
+	LLC_BAD_CORES,
+	LLC_BAD_LINE,
+	LLC_BAD_TIMING,
+	LLC_BAD_GEOMETRY,
+	LLC_BAD_POLICY,
+	LLC_BAD_SCHEDULE,
+	LLC_BAD_PARTITION,
+	LLC_TOO_MANY_LINES,
+};
+
+/* Every other function that takes a config needs one that has passed this check. */
+enum llc_fault llc_config_check(const struct llc_config *config);
+
+/* The lines that a model holds: every private cache and every partition. */
+u64 llc_config_lines(const struct llc_config *config);
+
+/* The paper's n: how many cores use a partition. */
+u32 llc_config_sharers(const struct llc_config *config, u32 partition);
+
+/* True for 1S-TDM: each core has exactly one slot in a period. */
+static inline bool llc_config_is_one_slot(const struct llc_config *config)
+{
+	return config->schedule_length == config->cores;
+}
+
+#endif

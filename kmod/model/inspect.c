@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "inspect.h"
+#include "sequencer.h"
+
+struct llc_core_view llc_inspect_core(const struct llc_model *model, u32 core)
+{
+	const struct llc_core *state = &model->core[core];
+
+	return (struct llc_core_view){
+		.finished = state->state == LLC_FINISHED,
+		.stalled = state->state == LLC_STALLED,
+		.sent = state->state == LLC_STALLED && state->prb.sent,
+		.recalling = state->recalling,
+		.sent_request_last = state->sent_request_last,
+		.line = state->prb.line,
+		.miss_time = state->prb.miss_time,
+		.first_slot = state->prb.first_slot,
+		.time = state->time,
+		.pwb_length = state->pwb.length,
+	};
+}
+
+static struct llc_line_view view_entry(const struct llc_model *model, const struct llc_part *part,
+				       u32 number)
+{
+	const struct llc_entry *entry = &part->cache.entries[number];
+	struct llc_set set = llc_cache_set(&part->cache, number / part->cache.ways);
+	struct llc_line_view view = {
+		.held = entry->flags & LLC_HELD,
+		.in_pwb = entry->flags & LLC_IN_PWB,
+		.own_eviction = model->core[entry->owner].pwb.own_eviction == number,
+		.recalled = entry->flags & LLC_RECALLED,
+		.dirty = entry->flags & LLC_DIRTY,
+		.owner = entry->owner,
+		.recaller = entry->flags & LLC_RECALLED ? entry->recaller : 0,
+		.line = entry->line,
+	};
+
+	if (entry->line == LLC_NO_LINE)
+		return (struct llc_line_view){ .empty = true };
+	for (u32 way = *set.newest; &set.way[way] != entry; way = set.way[way].older)
+		view.age++;
+	return view;
+}
+
+struct llc_line_view llc_inspect_pwb(const struct llc_model *model, u32 core, u32 place)
+{
+	const struct llc_core *state = &model->core[core];
+
+	return view_entry(model, state->part, llc_pwb_at(&state->pwb, place));
+}
+
+struct llc_line_view llc_inspect_entry(const struct llc_model *model, u32 partition, u32 set,
+				       u32 way)
+{
+	const struct llc_part *part = &model->part[partition];
+
+	return view_entry(model, part, set * part->cache.ways + way);
+}
+
+u32 llc_inspect_queue(const struct llc_model *model, u32 partition, u32 set, u8 *cores)
+{
+	const struct llc_queue *queue = llc_queue_of(model, &model->part[partition].sets[set]);
+
+	if (!queue)
+		return 0;
+	for (u32 place = 0; place < queue->length; place++)
+		cores[place] = place ? model->core[cores[place - 1]].behind : queue->head;
+	return queue->length;
+}
+
+u32 llc_inspect_private_set(const struct llc_model *model, u32 core, enum llc_level level, u32 set,
+			    u64 *lines)
+{
+	const struct llc_core *state = &model->core[core];
+	const struct llc_cache *cache = level == LLC_L2 ? &state->l2 : &state->l1[level].cache;
+	struct llc_set ring = llc_cache_set(cache, set);
+	u32 count = 0;
+
+	for (u32 way = *ring.newest; count < cache->ways && ring.way[way].line != LLC_NO_LINE;
+	     way = ring.way[way].older)
+		lines[count++] = ring.way[way].line;
+	return count;
+}

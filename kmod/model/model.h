@@ -1,0 +1,110 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The cache model of docs/model.md. It does no I/O, no allocation and no locking.
+ *
+ * A model is one block of the caller's memory. Copying the block away and back to the same
+ * address saves and restores it, provided that the batches it was fed are still there.
+ */
+#ifndef LLC_MODEL_H
+#define LLC_MODEL_H
+
+#include "config.h"
+#include "histogram.h"
+
+/* An access is its address with the kind in the low two bits. It never straddles lines. */
+enum llc_access_kind {
+	LLC_LOAD,
+	LLC_STORE,
+	LLC_FETCH,
+};
+
+#define LLC_KIND_MASK 3ULL
+
+llc_inline u64 llc_access(u64 address, enum llc_access_kind kind)
+{
+	return (address & ~LLC_KIND_MASK) | kind;
+}
+
+struct llc_counts {
+	u64 accesses;
+	u64 l1_hits;
+	u64 l2_hits;
+	u64 llc_hits;
+	u64 llc_misses;
+	u64 write_backs;
+	u64 recalls;
+	u64 memory_writes; /* dirty lines that left the LLC in this core's slots */
+	u64 cycles;
+	u64 max_latency;
+	u64 max_stall;
+	u64 worst_slot; /* when the first request to take max_latency was first sent */
+	u64 histogram[LLC_HISTOGRAM_BINS]; /* requests by latency */
+};
+
+enum llc_event_type {
+	LLC_EVENT_HIT, /* a request is answered from the LLC */
+	LLC_EVENT_FILL, /* a request takes an entry and is answered from memory */
+	LLC_EVENT_WAIT, /* a request goes unanswered */
+	LLC_EVENT_RECALL, /* a request recalls a held line; a WAIT follows */
+	LLC_EVENT_EVICT, /* a request drops an unheld line; a FILL or WAIT follows */
+	LLC_EVENT_WRITE_BACK,
+};
+
+/* Events come in slot order within a partition, but partitions run independently. */
+struct llc_event {
+	enum llc_event_type type;
+	u32 core; /* whose slot it is */
+	u64 slot;
+	u32 owner; /* whose line it is: another core's only for RECALL and EVICT */
+	u32 set;
+	u64 line;
+	/* The request; not meaningful for WRITE_BACK. */
+	u64 access; /* its place among the core's accesses, from 0 */
+	u64 miss_time;
+	u64 first_slot; /* when it was first sent */
+};
+
+typedef void llc_observer(void *context, const struct llc_event *event);
+
+enum llc_status {
+	LLC_DONE, /* the run has ended */
+	LLC_NEEDS_INPUT, /* nothing can happen until a dry core is fed or closed */
+	LLC_AT_LIMIT, /* everything before the start of the limit slot has happened */
+	LLC_PAUSED, /* the budget is spent */
+	LLC_OUT_OF_TIME, /* the clock reached 2^62 cycles */
+};
+
+#define LLC_NO_LIMIT (~0ULL)
+
+struct llc_model;
+
+size_t llc_model_size(const struct llc_config *config);
+
+/* @memory holds llc_model_size() zeroed bytes, aligned as malloc aligns. */
+struct llc_model *llc_model_init(void *memory, const struct llc_config *config);
+
+/* A NULL observer turns events off. */
+void llc_model_observe(struct llc_model *model, llc_observer *observer, void *context);
+
+/*
+ * A core borrows up to two batches. It has room when it is done with all but the newest, and is
+ * dry when it is done with that too and has not been closed. Feed only a core that has room, and
+ * only accesses of a valid kind. Closing says that no more will come.
+ */
+bool llc_model_has_room(const struct llc_model *model, u32 core);
+bool llc_model_is_dry(const struct llc_model *model, u32 core);
+void llc_model_feed(struct llc_model *model, u32 core, const u64 *accesses, size_t count);
+void llc_model_close(struct llc_model *model, u32 core);
+
+/*
+ * Runs the slots before @limit, for about @budget steps (a step is a slot or an access).
+ * How a run is cut into batches, limits and budgets changes no result.
+ */
+enum llc_status llc_model_run(struct llc_model *model, u64 limit, u32 budget);
+
+/* The accesses of a core that have hit or been answered so far, warm-up included. */
+u64 llc_model_completed(const struct llc_model *model, u32 core);
+
+void llc_model_counts(const struct llc_model *model, u32 core, struct llc_counts *counts);
+
+#endif

@@ -1,0 +1,64 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The set sequencer: a queue of waiting cores for each set that has any, and a queue lookup table
+ * that leads from the set to its queue. A core waits for one set, so one queue per core is enough.
+ * NSS partitions keep the queues too, for their length, but ignore the order.
+ */
+#ifndef LLC_SEQUENCER_H
+#define LLC_SEQUENCER_H
+
+#include "state.h"
+
+/* A row of the table is valid while the queue that it names points back at the set. */
+llc_inline struct llc_queue *llc_queue_of(const struct llc_model *model,
+					  const struct llc_set_state *set)
+{
+	struct llc_queue *queue = &model->queues[set->queue];
+
+	return queue->set == set ? queue : NULL;
+}
+
+static inline struct llc_queue *llc_queue_join(struct llc_model *model, struct llc_set_state *set,
+					       struct llc_core *core)
+{
+	struct llc_queue *queue = llc_queue_of(model, set);
+
+	if (core->queued)
+		return &model->queues[set->queue];
+	if (queue) {
+		model->core[queue->tail].behind = core->id;
+	} else {
+		set->queue = model->free_queues[model->queues_in_use++];
+		queue = &model->queues[set->queue];
+		*queue = (struct llc_queue){ .set = set, .head = core->id };
+	}
+	queue->tail = core->id;
+	queue->length++;
+	core->queued = true;
+	return queue;
+}
+
+static inline void llc_queue_leave(struct llc_model *model, const struct llc_set_state *set,
+				   struct llc_core *core)
+{
+	struct llc_queue *queue = &model->queues[set->queue];
+	struct llc_core *ahead = &model->core[queue->head];
+
+	core->queued = false;
+	if (!--queue->length) {
+		queue->set = NULL;
+		model->free_queues[--model->queues_in_use] = set->queue;
+		return;
+	}
+	if (ahead == core) {
+		queue->head = core->behind;
+		return;
+	}
+	while (ahead->behind != core->id)
+		ahead = &model->core[ahead->behind];
+	ahead->behind = core->behind;
+	if (queue->tail == core->id)
+		queue->tail = ahead->id;
+}
+
+#endif
