@@ -1,0 +1,311 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* /dev/llcshare. Each ioctl copies its argument in once, checks the copy, locks and acts. */
+#include <linux/compat.h>
+#include <linux/fs.h>
+#include <linux/miscdevice.h>
+#include <linux/module.h>
+#include <linux/nospec.h>
+#include <linux/slab.h>
+#include <linux/uaccess.h>
+
+#include "session.h"
+#include "version.h"
+
+static int lock_session(struct llcshare_session *session)
+{
+	return mutex_lock_interruptible(&session->lock) ? -ERESTARTSYS : 0;
+}
+
+/* On success the lock is held, and the caller is the thread attached to *@core. */
+static int lock_as_core(struct llcshare_session *session, u32 *core)
+{
+	int err = lock_session(session);
+
+	if (err)
+		return err;
+	err = llcshare_session_check_caller(session, *core);
+	if (err)
+		mutex_unlock(&session->lock);
+	else
+		*core = array_index_nospec(*core, session->exchange->cores);
+	return err;
+}
+
+static int ioctl_info(void __user *argument)
+{
+	const struct llcshare_info info = {
+		.abi_version = LLCSHARE_ABI_VERSION,
+		.max_cores = LLC_MAX_CORES,
+		.max_ways = LLC_MAX_WAYS,
+		.max_schedule = LLC_MAX_SCHEDULE,
+		.max_lines = LLC_MAX_LINES,
+		.max_batch = LLC_MAX_BATCH,
+		.max_gated_batch = LLC_MAX_GATED_BATCH,
+		.max_slot_cycles = LLC_MAX_SLOT_CYCLES,
+		.min_gate_ns = LLC_MIN_GATE_NS,
+		.max_gate_ns = LLC_MAX_GATE_NS,
+		.max_memory = llcshare_memory_limit(),
+	};
+
+	return copy_to_user(argument, &info, sizeof(info)) ? -EFAULT : 0;
+}
+
+static int ioctl_configure(struct llcshare_session *session, const void __user *argument)
+{
+	struct llcshare_config *wanted = kmalloc(sizeof(*wanted), GFP_KERNEL_ACCOUNT);
+	int err = -EFAULT;
+
+	if (!wanted)
+		return -ENOMEM;
+	if (!copy_from_user(wanted, argument, sizeof(*wanted)))
+		err = llcshare_configure(session, wanted);
+	kfree(wanted);
+	return err;
+}
+
+static int copy_core(u32 *core, const void __user *argument)
+{
+	struct llcshare_attach attach;
+
+	if (copy_from_user(&attach, argument, sizeof(attach)))
+		return -EFAULT;
+	*core = attach.core;
+	return attach.reserved ? -EINVAL : 0;
+}
+
+static int ioctl_attach(struct llcshare_session *session, const void __user *argument)
+{
+	u32 core;
+	int err = copy_core(&core, argument);
+
+	if (!err)
+		err = lock_session(session);
+	if (err)
+		return err;
+	err = llcshare_session_attach(session, core);
+	mutex_unlock(&session->lock);
+	return err;
+}
+
+static int wait_for_room(struct llcshare_session *session, const struct llcshare_batch *batch)
+{
+	const struct llc_exchange *exchange = session->exchange;
+	int err;
+
+	if (exchange->port[batch->core].closed)
+		return -ESHUTDOWN;
+	if (batch->count > exchange->max_batch)
+		return -E2BIG;
+	err = llcshare_session_wait(session, batch->core, LLC_GOAL_ROOM);
+	if (!err && !llc_exchange_can_take(exchange, batch->core, batch->count))
+		return -ENOBUFS;
+	return err;
+}
+
+static int copy_accesses(u64 *accesses, const struct llcshare_batch *batch)
+{
+	u64 both_kind_bits = 0;
+
+	if (copy_from_user(accesses, u64_to_user_ptr(batch->accesses),
+			   batch->count * sizeof(*accesses)))
+		return -EFAULT;
+	for (u32 i = 0; i < batch->count; i++)
+		both_kind_bits |= accesses[i] & (accesses[i] >> 1);
+	return both_kind_bits & 1 ? -EINVAL : 0;
+}
+
+static int ioctl_submit(struct llcshare_session *session, const void __user *argument)
+{
+	struct llcshare_batch batch;
+	u64 *accesses;
+	int err;
+
+	if (copy_from_user(&batch, argument, sizeof(batch)))
+		return -EFAULT;
+	if (batch.reserved || (batch.flags & ~LLCSHARE_BATCH_LAST))
+		return -EINVAL;
+	err = lock_as_core(session, &batch.core);
+	if (err)
+		return err;
+	err = wait_for_room(session, &batch);
+	accesses = session->exchange->port[batch.core].filling;
+	mutex_unlock(&session->lock);
+
+	/* Only this thread can take the room away, and a page fault must not hold up the others. */
+	if (!err)
+		err = copy_accesses(accesses, &batch);
+	if (!err)
+		err = lock_as_core(session, &batch.core);
+	if (err)
+		return err;
+	llcshare_session_commit(session, batch.core, batch.count,
+				batch.flags & LLCSHARE_BATCH_LAST);
+	mutex_unlock(&session->lock);
+	return 0;
+}
+
+static int ioctl_release(struct llcshare_session *session, void __user *argument)
+{
+	struct llcshare_release release;
+	int err;
+
+	if (copy_from_user(&release, argument, sizeof(release)))
+		return -EFAULT;
+	if (release.reserved)
+		return -EINVAL;
+	err = lock_as_core(session, &release.core);
+	if (err)
+		return err;
+	err = llcshare_gate_hold(session, &release);
+	mutex_unlock(&session->lock);
+	if (err)
+		return err;
+	if (copy_to_user(argument, &release, sizeof(release)))
+		return -EFAULT;
+
+	/* The release is used up only once the caller has it. */
+	if (release.access < release.limit) {
+		mutex_lock(&session->lock);
+		llc_exchange_drop_release(session->exchange, release.core);
+		mutex_unlock(&session->lock);
+	}
+	return 0;
+}
+
+static int ioctl_wait(struct llcshare_session *session, const void __user *argument)
+{
+	u32 core;
+	int err = copy_core(&core, argument);
+
+	if (!err)
+		err = lock_as_core(session, &core);
+	if (err)
+		return err;
+	if (session->exchange->port[core].closed)
+		err = llcshare_session_wait(session, core, LLC_GOAL_END);
+	else
+		err = -EDEADLK;
+	mutex_unlock(&session->lock);
+	return err;
+}
+
+/* The ABI's counts are the model's, after the two words that the caller passes in. */
+#define COUNTS_AT offsetof(struct llcshare_counts, accesses)
+#define ASSERT_SAME_PLACE(field)                                 \
+	static_assert(offsetof(struct llcshare_counts, field) == \
+		      COUNTS_AT + offsetof(struct llc_counts, field))
+ASSERT_SAME_PLACE(llc_misses);
+ASSERT_SAME_PLACE(cycles);
+ASSERT_SAME_PLACE(histogram);
+static_assert(sizeof(struct llcshare_counts) == COUNTS_AT + sizeof(struct llc_counts));
+
+static int read_counts(struct llcshare_session *session, u32 core, struct llc_counts *counts)
+{
+	int err = lock_session(session);
+
+	if (err)
+		return err;
+	if (!session->exchange)
+		err = -ENOTCONN;
+	else if (core >= session->exchange->cores)
+		err = -EINVAL;
+	else if (session->exchange->status != LLC_DONE)
+		err = session->error ? session->error : -EAGAIN;
+	else
+		llc_model_counts(session->exchange->model,
+				 array_index_nospec(core, session->exchange->cores), counts);
+	mutex_unlock(&session->lock);
+	return err;
+}
+
+static int ioctl_counts(struct llcshare_session *session, void __user *argument)
+{
+	struct llc_counts *counts;
+	u32 core;
+	int err = copy_core(&core, argument);
+
+	if (err)
+		return err;
+	counts = kmalloc(sizeof(*counts), GFP_KERNEL_ACCOUNT);
+	if (!counts)
+		return -ENOMEM;
+	err = read_counts(session, core, counts);
+	if (!err && copy_to_user(argument + COUNTS_AT, counts, sizeof(*counts)))
+		err = -EFAULT;
+	kfree(counts);
+	return err;
+}
+
+static int ioctl_abort(struct llcshare_session *session, unsigned long argument)
+{
+	int err = argument ? -EINVAL : lock_session(session);
+
+	if (err)
+		return err;
+	if (session->exchange)
+		llcshare_session_abort(session, -EPIPE);
+	else
+		err = -ENOTCONN;
+	mutex_unlock(&session->lock);
+	return err;
+}
+
+static long llcshare_ioctl(struct file *file, unsigned int command, unsigned long argument)
+{
+	struct llcshare_session *session = file->private_data;
+	void __user *pointer = (void __user *)argument;
+
+	switch (command) {
+	case LLCSHARE_IOC_INFO:
+		return ioctl_info(pointer);
+	case LLCSHARE_IOC_CONFIGURE:
+		return ioctl_configure(session, pointer);
+	case LLCSHARE_IOC_ATTACH:
+		return ioctl_attach(session, pointer);
+	case LLCSHARE_IOC_SUBMIT:
+		return ioctl_submit(session, pointer);
+	case LLCSHARE_IOC_RELEASE:
+		return ioctl_release(session, pointer);
+	case LLCSHARE_IOC_WAIT:
+		return ioctl_wait(session, pointer);
+	case LLCSHARE_IOC_COUNTS:
+		return ioctl_counts(session, pointer);
+	case LLCSHARE_IOC_ABORT:
+		return ioctl_abort(session, argument);
+	default:
+		return -ENOTTY;
+	}
+}
+
+static int llcshare_open(struct inode *inode, struct file *file)
+{
+	file->private_data = llcshare_session_create();
+	return file->private_data ? nonseekable_open(inode, file) : -ENOMEM;
+}
+
+static int llcshare_release(struct inode *inode, struct file *file)
+{
+	llcshare_session_destroy(file->private_data);
+	return 0;
+}
+
+static const struct file_operations llcshare_fops = {
+	.owner = THIS_MODULE,
+	.open = llcshare_open,
+	.release = llcshare_release,
+	.unlocked_ioctl = llcshare_ioctl,
+	.compat_ioctl = compat_ptr_ioctl,
+};
+
+/* Root only, until the udev rule gives it to the llcshare group. */
+static struct miscdevice llcshare_device = {
+	.minor = MISC_DYNAMIC_MINOR,
+	.name = "llcshare",
+	.fops = &llcshare_fops,
+	.mode = 0600,
+};
+module_misc_device(llcshare_device);
+
+MODULE_DESCRIPTION("A model of last-level cache partitions shared under TDM and a set sequencer");
+MODULE_LICENSE("GPL");
+MODULE_VERSION(LLCSHARE_VERSION);

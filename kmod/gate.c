@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The TDM gate: a thread sleeps on an hrtimer until the slot that answers its miss. */
+#include <linux/hrtimer.h>
+#include <linux/sched/signal.h>
+
+#include "session.h"
+
+/* Whatever wakes the thread, only the clock lets it through, so no release is early. */
+static int sleep_until(struct llcshare_session *session, struct llcshare_thread *thread,
+		       ktime_t due)
+{
+	DEFINE_WAIT(waiter);
+	int err;
+
+	lockdep_assert_not_held(&session->lock);
+	for (;;) {
+		prepare_to_wait(&thread->wait, &waiter, TASK_INTERRUPTIBLE);
+		err = READ_ONCE(session->error);
+		if (err || !ktime_before(ktime_get(), due))
+			break;
+		if (signal_pending(current)) {
+			err = -ERESTARTSYS;
+			break;
+		}
+		schedule_hrtimeout(&due, HRTIMER_MODE_ABS);
+	}
+	finish_wait(&thread->wait, &waiter);
+	return err;
+}
+
+int llcshare_gate_hold(struct llcshare_session *session, struct llcshare_release *release)
+{
+	struct llc_exchange *exchange = session->exchange;
+	struct llc_port *port = &exchange->port[release->core];
+	const struct llc_release *next;
+	int err;
+
+	lockdep_assert_held(&session->lock);
+	if (!exchange->gate_ns || release->limit > port->submitted)
+		return -EINVAL;
+	port->release_limit = release->limit;
+	err = llcshare_session_wait(session, release->core, LLC_GOAL_RELEASE);
+	if (err)
+		return err;
+	next = llc_exchange_next_release(exchange, release->core);
+	release->access = next ? next->access : release->limit;
+	release->sent_ns = 0;
+	release->due_ns = 0;
+	if (!next)
+		return 0;
+	if (!llc_exchange_slot_time(exchange, session->epoch_ns, next->slot, &release->due_ns))
+		return -EOVERFLOW;
+	llc_exchange_slot_time(exchange, session->epoch_ns, next->first_slot, &release->sent_ns);
+	mutex_unlock(&session->lock);
+	err = sleep_until(session, &session->thread[release->core], ns_to_ktime(release->due_ns));
+	mutex_lock(&session->lock);
+	return err;
+}
