@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Output that appears whole or not at all. A file is written without a name and then takes the
+ * place of the old one, so neither an error nor a kill leaves anything half written.
+ */
+#ifndef BASE_OUTPUT_H
+#define BASE_OUTPUT_H
+
+#include <stdio.h>
+
+#include "base/error.h"
+
+struct output {
+	FILE *stream;
+	const char *path; /* as given; NULL for standard output */
+	char *target; /* the file to replace; NULL for standard output, pipes and devices */
+	char *temporary; /* where the file system has no unnamed files */
+};
+
+/* Open before the work, so that a bad path costs nothing. NULL and "-" are standard output. */
+int output_open(struct output *output, const char *path, struct error *error);
+
+/* Closes the output. On any write error the earlier file stays. */
+int output_commit(struct output *output, struct error *error);
+
+/* Harmless after a commit, a failed open, or on a zeroed struct. */
+void output_discard(struct output *output);
+
+#endif
