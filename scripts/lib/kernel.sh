@@ -88,14 +88,23 @@ fetch_kernel_source() {
 	unpack_packages "$1" "$DEBUG_SOURCE"
 }
 
+# kernel_source DIR [TAR ARGUMENT]...: extracts the kernel's source, or a part of it, into DIR.
+kernel_source() {
+	cached "$CACHE/$DEBUG_SOURCE" fetch_kernel_source
+	tar -xf "$CACHE/$DEBUG_SOURCE/root/usr/src/$DEBUG_SOURCE.tar.xz" -I 'xz -T0' -C "$@"
+}
+
+fetch_checkpatch() {
+	kernel_source "$1" --strip-components 2 \
+		"$DEBUG_SOURCE"/scripts/{checkpatch.pl,spelling.txt,const_structs.checkpatch}
+}
+
 build_debug_kernel() {
 	local dir=$1 lost kbuild=(make -s -C "$1/source" O="$1/build")
 	need debug-kernel
-	cached "$CACHE/$DEBUG_SOURCE" fetch_kernel_source
-	say "building the debug kernel in $dir; this takes about 20 CPU-minutes, once"
+	say "building the debug kernel in $dir; this takes about 15 CPU-minutes, once"
 	mkdir "$dir/source" "$dir/modules"
-	tar -xf "$CACHE/$DEBUG_SOURCE/root/usr/src/$DEBUG_SOURCE.tar.xz" -C "$dir/source" \
-		--strip-components 1
+	kernel_source "$dir/source" --strip-components 1
 	"${kbuild[@]}" tinyconfig >/dev/null
 	(cd "$dir/build" && ../source/scripts/kconfig/merge_config.sh -m .config "$DEBUG_CONFIG") \
 		>/dev/null
@@ -104,6 +113,11 @@ build_debug_kernel() {
 	[[ -z $lost ]] || die "the debug kernel did not take these options: $lost"
 	nice "${kbuild[@]}" -j "$JOBS" bzImage modules >&2
 	ln -s build/arch/x86/boot/bzImage "$dir/image"
+}
+
+check_kernel_name() {
+	[[ " ${STOCK_KERNELS[*]} debug " == *" $1 "* ]] ||
+		usage_error "no kernel '$1'; choose from ${STOCK_KERNELS[*]} debug"
 }
 
 # use_kernel 6.1|6.12|debug: sets KERNEL_DIR, and fills it on first use.
