@@ -85,7 +85,7 @@ static enum llc_status run_partition(struct llc_model *model, struct llc_part *p
 				return LLC_NEEDS_INPUT;
 			return part->unfinished ? LLC_AT_LIMIT : LLC_DONE;
 		}
-		if (unlikely(--model->budget < 0))
+		if (unlikely(model->budget <= 0))
 			return LLC_PAUSED;
 		if (core->state == LLC_RUNNING) {
 			/* With nobody to recall its lines, a core runs on to its next miss. */
@@ -105,6 +105,8 @@ static enum llc_status run_partition(struct llc_model *model, struct llc_part *p
 		}
 		if (!llc_slot_run(model, core, start))
 			return LLC_NEEDS_INPUT;
+		/* Only now: partitions that wait for input must not use up the others' budget. */
+		model->budget--;
 		part->slot++;
 	}
 	return LLC_DONE;
