@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* One layout and one workload per core, and what comes of running them. */
+#ifndef ENGINE_JOB_H
+#define ENGINE_JOB_H
+
+#include "model/model.h"
+#include "workload/workload.h"
+
+/* What a gated core measured on the wall clock. */
+struct gate_timing {
+	uint64_t releases;
+	uint64_t early; /* before the answering slot began */
+	uint64_t in_slot;
+	uint64_t late; /* after it ended */
+	uint64_t total_late_ns, max_late_ns; /* past its end */
+	uint64_t
+		max_latency_ns; /* from the slot that first sent a request until the access was made */
+};
+
+struct outcome {
+	struct llc_counts counts;
+	struct trace_summary trace;
+	struct gate_timing gate;
+};
+
+struct job {
+	const struct llc_config *config;
+	const struct workload *workloads;
+	/* Optional. It is told each further share of the job that is done, from any thread. */
+	void (*progress)(double share);
+};
+
+/* Zeroed memory for a model, which munmap() frees. */
+void *model_memory(size_t bytes, struct error *error);
+
+int clock_overflowed(struct error *error);
+
+/* Reads a batch for one core, and reports the progress made since *@reported. */
+ssize_t job_read(const struct job *job, struct source *source, double *reported, uint64_t *accesses,
+		 size_t most, struct error *error);
+
+#endif

@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Real memory for a thread's traffic. */
+#ifndef HOST_BUFFER_H
+#define HOST_BUFFER_H
+
+#include "workload/placement.h"
+
+struct buffer {
+	uint8_t *memory;
+	size_t bytes;
+	int node; /* the NUMA node that it is bound to, or -1 */
+};
+
+/* What can be allocated without swapping, by /proc/meminfo and the cgroup; UINT64_MAX if unknown. */
+uint64_t memory_available(void);
+
+/* Prefaulted, and on the CPU's node if that has memory. Call it from a thread on that CPU. */
+int buffer_create(struct buffer *buffer, size_t bytes, unsigned int cpu, struct error *error);
+void buffer_free(struct buffer *buffer);
+
+/* Really loads and stores. A fetch is a load. */
+void buffer_touch(const struct buffer *buffer, const struct placement *placement,
+		  const uint64_t *accesses, size_t count);
+
+#endif

@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <pthread.h>
+#if defined(__x86_64__)
+#include <cpuid.h>
+#endif
+
+#include "base/memory.h"
+#include "host/caches.h"
+#include "host/cpus.h"
+#include "host/sysfs.h"
+
+#define MAX_CACHES 16
+#define MAX_SANE_BYTES (2ULL << 30)
+#define CACHE_FILE "/sys/devices/system/cpu/cpu%u/cache/index%d/"
+
+struct description {
+	uint64_t level, sets, ways, line_bytes;
+	bool instructions;
+};
+
+/* The cache that a description is of, or NULL for other levels. */
+static struct host_cache *cache_for(struct host_cache *caches, const struct description *found)
+{
+	if (found->level == 1)
+		return &caches[found->instructions ? CACHE_L1I : CACHE_L1D];
+	if (found->instructions || (found->level != 2 && found->level != 3))
+		return NULL;
+	return &caches[found->level == 2 ? CACHE_L2 : CACHE_L3];
+}
+
+/* Virtual machines report such things as 0 ways. */
+static void adopt_if_sane(struct host_cache *cache, const struct description *found,
+			  enum cache_origin origin)
+{
+	if (cache->origin != CACHE_UNKNOWN || !found->ways || found->ways > LLC_MAX_WAYS ||
+	    found->line_bytes < 16 || found->line_bytes > 256 ||
+	    (found->line_bytes & (found->line_bytes - 1)) || !found->sets ||
+	    found->sets > MAX_SANE_BYTES / found->ways / found->line_bytes)
+		return;
+	cache->origin = origin;
+	cache->geometry = (struct llc_geometry){ (uint32_t)found->sets, (uint32_t)found->ways };
+	cache->line_bytes = (uint32_t)found->line_bytes;
+}
+
+static void read_sysfs(const char *root, unsigned int cpu, struct host_cache *caches)
+{
+	for (int index = 0; index < MAX_CACHES; index++) {
+		struct description found = { 0 };
+		struct host_cache *cache;
+		char *type;
+
+		if (!sysfs_number(root, &found.level, CACHE_FILE "level", cpu, index))
+			continue;
+		type = sysfs_text(root, CACHE_FILE "type", cpu, index);
+		found.instructions = type && !strcmp(type, "Instruction");
+		free(type);
+		cache = cache_for(caches, &found);
+		if (!cache)
+			continue;
+		cache->sysfs_index = index;
+		if (sysfs_number(root, &found.sets, CACHE_FILE "number_of_sets", cpu, index) &&
+		    sysfs_number(root, &found.ways, CACHE_FILE "ways_of_associativity", cpu,
+				 index) &&
+		    sysfs_number(root, &found.line_bytes, CACHE_FILE "coherency_line_size", cpu,
+				 index))
+			adopt_if_sane(cache, &found, CACHE_FROM_SYSFS);
+	}
+}
+
+#if defined(__x86_64__)
+
+/* Intel's leaf 4 and AMD's leaf 0x8000001D have one layout. Each vendor leaves the other empty. */
+static void read_leaf(unsigned int leaf, struct host_cache *caches)
+{
+	unsigned int eax, ebx, ecx, edx;
+
+	for (unsigned int index = 0; index < MAX_CACHES; index++) {
+		struct description found;
+		struct host_cache *cache;
+
+		if (!__get_cpuid_count(leaf, index, &eax, &ebx, &ecx, &edx) || !(eax & 0x1f))
+			return;
+		found = (struct description){
+			.level = (eax >> 5) & 7,
+			.instructions = (eax & 0x1f) == 2,
+			.sets = ((uint64_t)ecx + 1) * (((ebx >> 12) & 0x3ff) + 1),
+			.ways = (ebx >> 22) + 1,
+			.line_bytes = (ebx & 0xfff) + 1,
+		};
+		cache = cache_for(caches, &found);
+		if (!cache)
+			continue;
+		cache->inclusion = edx & 2 ? INCLUSIVE : NOT_INCLUSIVE;
+		adopt_if_sane(cache, &found, CACHE_FROM_CPUID);
+	}
+}
+
+#else
+
+static void read_leaf(unsigned int leaf, struct host_cache *caches)
+{
+	(void)leaf;
+	(void)caches;
+}
+
+#endif
+
+static void *read_cpuid(void *caches)
+{
+	read_leaf(4, caches);
+	read_leaf(0x8000001d, caches);
+	return NULL;
+}
+
+void host_caches_read(const char *root, unsigned int cpu, struct host_cache caches[CACHE_KINDS])
+{
+	pthread_t reader;
+
+	for (int kind = 0; kind < CACHE_KINDS; kind++)
+		caches[kind] = (struct host_cache){ .sysfs_index = -1 };
+	read_sysfs(root, cpu, caches);
+	if (!*root && !start_pinned_thread(&reader, cpu, read_cpuid, caches))
+		pthread_join(reader, NULL);
+}
+
+void host_caches_apply(const struct host_cache caches[CACHE_KINDS], struct machine *machine)
+{
+	static const char *const names[] = { "L1I", "L1D", "L2", "LLC" };
+	static const struct llc_geometry typical[] = {
+		{ 64, 8 }, { 64, 8 }, { 512, 8 }, { 8192, 16 }
+	};
+	struct llc_config *config = &machine->config;
+	struct llc_geometry *targets[] = { &config->l1i, &config->l1d, &config->l2, &config->llc };
+	char *assumed = NULL;
+
+	machine->name = "host";
+	for (int kind = 0; kind < CACHE_KINDS; kind++) {
+		bool known = caches[kind].origin != CACHE_UNKNOWN;
+
+		*targets[kind] = known ? caches[kind].geometry : typical[kind];
+		if (known)
+			config->line_bytes = caches[kind].line_bytes;
+		else
+			xappend(&assumed, "%s%s %s", assumed ? ", " : "", names[kind],
+				format_geometry(typical[kind]).text);
+	}
+	if (assumed)
+		xappend(&machine->assumed,
+			"Neither sysfs nor CPUID describes all of this machine's caches, so this assumes %s.",
+			assumed);
+	free(assumed);
+}

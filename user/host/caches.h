@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The real caches of a CPU. */
+#ifndef HOST_CACHES_H
+#define HOST_CACHES_H
+
+#include "machine/machine.h"
+
+enum cache_kind {
+	CACHE_L1I,
+	CACHE_L1D,
+	CACHE_L2,
+	CACHE_L3,
+	CACHE_KINDS,
+};
+
+enum cache_origin {
+	CACHE_UNKNOWN, /* no source gave a sane geometry */
+	CACHE_FROM_SYSFS,
+	CACHE_FROM_CPUID,
+};
+
+enum inclusion {
+	INCLUSION_UNKNOWN, /* only CPUID tells */
+	INCLUSIVE,
+	NOT_INCLUSIVE,
+};
+
+struct host_cache {
+	enum cache_origin origin;
+	struct llc_geometry geometry;
+	uint32_t line_bytes;
+	int sysfs_index; /* its cpuN/cache/index folder, or -1 */
+	enum inclusion inclusion;
+};
+
+/* Reads sysfs under @root and then, for this machine (a @root of ""), CPUID on that CPU. */
+void host_caches_read(const char *root, unsigned int cpu, struct host_cache caches[CACHE_KINDS]);
+
+/* Gives a machine these caches, and says in `assumed` what stood in for the unknown ones. */
+void host_caches_apply(const struct host_cache caches[CACHE_KINDS], struct machine *machine);
+
+#endif

@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Small files under /sys and /proc, of this machine or of a copy of another's. */
+#ifndef HOST_SYSFS_H
+#define HOST_SYSFS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "base/cpulist.h"
+
+/*
+ * @root is "" for this machine. Returns the text without its final newline, from malloc, or NULL
+ * with errno set.
+ */
+char *sysfs_text(const char *root, const char *format, ...) PRINTF_LIKE(2);
+
+/* These return false if the file is missing or holds something else. */
+bool sysfs_number(const char *root, uint64_t *value, const char *format, ...) PRINTF_LIKE(3);
+bool sysfs_cpus(const char *root, struct cpulist *cpus, const char *format, ...) PRINTF_LIKE(3);
+
+#endif

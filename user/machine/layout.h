@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Layouts in the paper's notation, such as P(8,16)@0+SS(24,16,3)@1-3. */
+#ifndef MACHINE_LAYOUT_H
+#define MACHINE_LAYOUT_H
+
+#include "machine/machine.h"
+
+struct layout {
+	char *name; /* as written, in upper case and without spaces */
+	struct llc_config config; /* complete and checked, with each partition placed */
+};
+
+/* "P", "NSS" and "SS", by enum llc_sharing. */
+extern const char *const sharing_names[];
+
+int layout_parse(const char *text, const struct machine *machine, struct layout *layout,
+		 struct error *error);
+void layout_free(struct layout *layout);
+
+/* The numbers of the cores in one partition. */
+void layout_cores(const struct layout *layout, const struct machine *machine, uint32_t partition,
+		  struct cpulist *cores);
+
+#endif

@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What one core does, and the stream of accesses that this gives. */
+#ifndef WORKLOAD_WORKLOAD_H
+#define WORKLOAD_WORKLOAD_H
+
+#include "workload/trace.h"
+
+enum pattern {
+	PATTERN_UNIFORM, /* random addresses in the range */
+	PATTERN_SEQUENTIAL, /* each line of the range in turn */
+	PATTERN_STRIDED, /* every stride-th byte, wrapping round */
+	PATTERN_CHASE, /* one random cycle through all the lines */
+	PATTERN_CONFLICT, /* random among range / line lines that lie a stride apart, in one set */
+};
+
+extern const char *const pattern_names[];
+
+struct workload {
+	struct trace *trace; /* borrowed; when set, nothing else here counts */
+	enum pattern pattern;
+	uint64_t base, range, stride; /* bytes */
+	uint64_t accesses;
+	uint64_t seed;
+	uint32_t stream; /* keeps cores with one seed apart */
+	double writes; /* the share of stores */
+};
+
+/* The bytes from a synthetic workload's base to the end of its last line; UINT64_MAX on overflow. */
+uint64_t workload_span(const struct workload *workload, uint32_t line_bytes);
+
+/* Gives each synthetic workload its stream, and a base where the one before it ends. */
+int workloads_lay_out(struct workload *workloads, uint32_t count, uint32_t line_bytes,
+		      struct error *error);
+
+/* One pass over a workload. Every pass gives the same accesses. */
+struct source;
+
+int source_open(const struct workload *workload, uint32_t line_bytes, struct source **source,
+		struct error *error);
+
+/* Returns how many accesses it wrote, 0 only at the end, or -1. */
+ssize_t source_read(struct source *source, uint64_t *accesses, size_t most, struct error *error);
+
+double source_progress(const struct source *source);
+
+/* All zero for a synthetic workload. */
+struct trace_summary source_summary(const struct source *source);
+void source_close(struct source *source);
+
+#endif
