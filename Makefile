@@ -45,7 +45,7 @@ $(BUILD)/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	$(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
 
-$(BUILD)/tests/%.o: ALL_CPPFLAGS += -Itests
+$(BUILD)/tests/%.o: ALL_CPPFLAGS += -Itests -DTEST_DATA='"$(CURDIR)/tests/data"'
 
 $(BUILD)/libllcbench.a: $(LIBRARY_OBJECTS)
 $(BUILD)/libsupport.a: $(SUPPORT_OBJECTS)

@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What is run when the user does not say. */
+#ifndef ANALYSIS_SCENARIOS_H
+#define ANALYSIS_SCENARIOS_H
+
+#include "report/result.h"
+
+/* P, NSS and SS, in the order of enum llc_sharing. */
+#define USUAL_LAYOUTS 3
+
+/* Private partitions that split the ways equally or, with more cores than ways, the sets too. */
+int equal_split(const struct machine *machine, struct llc_geometry *share, struct error *error);
+
+/* Adds runs on the equal split, and on the whole LLC shared without and with the sequencer. */
+int add_usual_runs(struct result *result, const struct scenario *scenario, struct error *error);
+
+/* The paper's story, contention first. Each core has the seed and stores of its @like. */
+int add_contention(struct result *result, const struct workload *like, struct error *error);
+int add_capacity(struct result *result, const struct workload *like, struct error *error);
+bool is_story(const struct result *result);
+
+/* Enough to pass over a range several times, yet quick. */
+uint64_t usual_accesses(uint64_t range, uint32_t line_bytes);
+
+#endif

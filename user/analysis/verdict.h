@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What a result shows, once its runs have been run. */
+#ifndef ANALYSIS_VERDICT_H
+#define ANALYSIS_VERDICT_H
+
+#include "report/result.h"
+
+/* Sets each run's bounds and totals, the notes and the finding. */
+int verdict_reach(struct result *result, struct error *error);
+
+/* Fails with EXIT_CHECK_FAILED above a core's safe bounds or, where it has none, the paper's. */
+int verdict_check(const struct result *result, struct error *error);
+
+/* finding.c: the sentence for a result whose totals are set, from malloc. */
+char *finding_for(const struct result *result);
+
+#endif

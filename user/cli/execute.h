@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Runs every run of a result on the model, with a progress bar, and reaches the verdict. */
+#ifndef CLI_EXECUTE_H
+#define CLI_EXECUTE_H
+
+#include "cli/command.h"
+#include "engine/pinned.h"
+#include "report/result.h"
+
+/* --engine, and --gate. */
+extern const struct option_group engine_options, gate_options;
+
+enum engine_choice {
+	ENGINE_AUTO,
+	ENGINE_KERNEL,
+	ENGINE_EMBEDDED
+};
+
+int read_engine_flag(const struct args *args, enum engine_choice *choice, struct error *error);
+
+/* The model alone. */
+int execute_simulated(struct result *result, struct error *error);
+
+/* With pinned threads and real traffic. */
+int execute_pinned(const struct args *args, struct result *result, struct error *error);
+
+/* Where each core's accesses lie in its buffer. Refuses more memory than the machine has free. */
+int plan_placements(const struct result *result, const struct scenario *scenario,
+		    struct placement **placements, struct error *error);
+void free_placements(const struct result *result, struct placement *placements);
+
+/* gate.c: reads --gate, and shortens synthetic work of no stated length to a few seconds. */
+int setup_gate(const struct args *args, struct result *result, struct error *error);
+
+#endif

@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <signal.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/output.h"
+#include "base/parse.h"
+#include "cli/command.h"
+#include "report/progress.h"
+#include "version.h"
+
+#pragma weak bound_command
+#pragma weak worst_command
+#pragma weak paper_command
+#pragma weak plan_command
+#pragma weak sweep_command
+#pragma weak record_command
+#pragma weak report_command
+#pragma weak doctor_command
+
+static const struct command *commands[] = {
+	&run_command,	 &sim_command,	  &bound_command, &worst_command,
+	&paper_command,	 &plan_command,	  &sweep_command, &record_command,
+	&report_command, &doctor_command, NULL,
+};
+
+static int find_command(const char *name, const struct command **command, struct error *error)
+{
+	const char *names[ARRAY_SIZE(commands)] = { NULL }, *nearest;
+
+	for (size_t i = 0; commands[i]; i++) {
+		*command = commands[i];
+		names[i] = commands[i]->name;
+		if (!strcmp(name, names[i]))
+			return 0;
+	}
+	nearest = nearest_name(name, names);
+	if (nearest)
+		return bad_input(error, "'%.100s' is not a command; did you mean %s?", name,
+				 nearest);
+	return bad_input(error, "'%.100s' is not a command; 'llcbench --help' lists them", name);
+}
+
+static int dispatch(char **argv, struct error *error)
+{
+	const struct command *command = &run_command;
+	struct output standard = { .stream = stdout };
+	bool named = *argv && **argv != '-';
+	struct args args;
+	int failed;
+
+	if (named && find_command(*argv, &command, error))
+		return -1;
+	failed = args_parse(command, argv + named, &args, error);
+	if (!failed && args.version) {
+		puts("llcbench " LLCSHARE_VERSION);
+	} else if (!failed && args.help) {
+		if (!named)
+			print_overview(stdout, commands);
+		print_command_help(stdout, command);
+	} else if (!failed) {
+		failed = command->run(&args, error);
+	}
+	args_free(&args);
+	return failed ? -1 : output_commit(&standard, error);
+}
+
+int main(int argc, char **argv)
+{
+	struct error error;
+	size_t present = 0;
+
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
+		const struct command *command = commands[i];
+
+		commands[i] = NULL;
+		if (command)
+			commands[present++] = command;
+	}
+	/* A closed pipe or a file size limit is then an error like any other, and is cleaned up after. */
+	signal(SIGPIPE, SIG_IGN);
+	signal(SIGXFSZ, SIG_IGN);
+	if (!dispatch(argv + (argc > 0), &error))
+		return EXIT_DONE;
+	progress_end();
+	notice("%s", error.text);
+	return (int)error.status;
+}

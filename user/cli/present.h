@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* From the output flags to a result in the user's hands. */
+#ifndef CLI_PRESENT_H
+#define CLI_PRESENT_H
+
+#include "base/output.h"
+#include "cli/command.h"
+#include "report/result.h"
+
+enum format {
+	FORMAT_TABLE,
+	FORMAT_JSON,
+	FORMAT_CSV,
+};
+
+/* For every command that gives results. */
+extern const struct option_group output_options;
+
+/* For run and sim. */
+extern const struct option_group comparison_options;
+
+struct presenter {
+	const struct args *args;
+	enum format format;
+	struct output output;
+};
+
+/* Before the work, so that a bad flag or path costs nothing. */
+int presenter_open(const struct args *args, struct presenter *presenter, struct error *error);
+
+/* For run and sim: the result is set up, and has not been run yet. */
+int presenter_preview(struct presenter *presenter, const struct result *result,
+		      struct error *error);
+
+/* Writes the result, then applies --check. */
+int present_result(struct presenter *presenter, const struct result *result, struct error *error);
+
+/*
+ * For a command with a table of its own: print that to `output.stream` if the format is
+ * FORMAT_TABLE, then call this in any case. It writes @root in the other formats, and commits.
+ */
+int present_document(struct presenter *presenter, const json_t *root, struct error *error);
+
+/* Also after a failure, or on a zeroed presenter. */
+void presenter_close(struct presenter *presenter);
+
+#endif

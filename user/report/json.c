@@ -1,0 +1,218 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "base/memory.h"
+#include "report/json.h"
+#include "version.h"
+
+json_t *json_text(const char *text)
+{
+	char *valid;
+	json_t *string;
+
+	if (!text)
+		return json_null();
+	valid = as_utf8(text);
+	string = json_string(valid);
+	free(valid);
+	return string;
+}
+
+json_t *json_count(uint64_t count)
+{
+	return json_integer((json_int_t)count);
+}
+
+void json_put(json_t *object, const char *key, json_t *value)
+{
+	must_have(json_object_set_new(object, key, value) ? NULL : object);
+}
+
+static void append(json_t *array, json_t *value)
+{
+	must_have(json_array_append_new(array, value) ? NULL : array);
+}
+
+void json_print(FILE *out, const json_t *root)
+{
+	json_dumpf(root, out, JSON_INDENT(1) | JSON_REAL_PRECISION(15));
+	fputc('\n', out);
+}
+
+json_t *json_header(const char *command, const char *command_line)
+{
+	return must_have(json_pack("{si ss ss so}", "schema", RESULT_SCHEMA, "version",
+				   LLCSHARE_VERSION, "command", command, "command_line",
+				   json_text(command_line)));
+}
+
+static json_t *cpus_json(const struct cpulist *cpus)
+{
+	json_t *array = json_array();
+
+	for (unsigned int i = 0; i < cpus->count; i++)
+		append(array, json_count(cpus->cpu[i]));
+	return array;
+}
+
+static json_t *geometry_json(struct llc_geometry cache)
+{
+	return cache.ways ? json_pack("{si si}", "sets", cache.sets, "ways", cache.ways) :
+			    json_null();
+}
+
+json_t *machine_json(const struct machine *machine)
+{
+	const struct llc_config *config = &machine->config;
+	json_t *object = json_object(), *schedule = json_array();
+
+	for (uint32_t turn = 0; turn < config->schedule_length; turn++)
+		append(schedule, json_count(machine->cores.cpu[config->schedule[turn]]));
+	json_put(object, "name", json_text(machine->name));
+	json_put(object, "cores", cpus_json(&machine->cores));
+	json_put(object, "l1i", geometry_json(config->l1i));
+	json_put(object, "l1d", geometry_json(config->l1d));
+	json_put(object, "l2", geometry_json(config->l2));
+	json_put(object, "llc", geometry_json(config->llc));
+	json_put(object, "line", json_count(config->line_bytes));
+	json_put(object, "slot", json_count(config->slot_cycles));
+	json_put(object, "l1_time", json_count(config->l1_cycles));
+	json_put(object, "l2_time", json_count(config->l2_cycles));
+	json_put(object, "schedule", schedule);
+	json_put(object, "victim", json_text(victim_names[config->victim]));
+	json_put(object, "replacement", json_text(replacement_names[config->replacement]));
+	json_put(object, "assumed", json_text(machine->assumed));
+	return object;
+}
+
+json_t *partitions_json(const struct layout *layout, const struct machine *machine)
+{
+	json_t *array = json_array();
+	struct cpulist cores;
+
+	for (uint32_t i = 0; i < layout->config.partitions; i++) {
+		const struct llc_partition *partition = &layout->config.partition[i];
+
+		layout_cores(layout, machine, i, &cores);
+		append(array,
+		       json_pack("{ss si si si si so}", "kind", sharing_names[partition->sharing],
+				 "sets", partition->sets, "ways", partition->ways, "first_set",
+				 partition->first_set, "first_way", partition->first_way, "cores",
+				 cpus_json(&cores)));
+	}
+	return array;
+}
+
+void json_add_bounds(json_t *core, const struct core_bounds *bounds)
+{
+	const char *no_paper = paper_bound_reason(&bounds->paper), *no_safe = bounds->safe.reason;
+
+	json_put(core, "bound", no_paper ? json_null() : json_count(bounds->paper.cycles));
+	json_put(core, "bound_reason", json_text(no_paper));
+	json_put(core, "safe_bound", no_safe ? json_null() : json_count(bounds->safe.latency));
+	json_put(core, "safe_stall_bound", no_safe ? json_null() : json_count(bounds->safe.stall));
+	json_put(core, "safe_bound_reason", json_text(no_safe));
+}
+
+static json_t *workload_json(const struct workload *workload, const struct trace_summary *summary)
+{
+	json_t *object = json_object();
+
+	if (workload->trace) {
+		json_put(object, "trace", json_text(trace_path(workload->trace)));
+		json_put(object, "format", json_text(summary->format));
+		json_put(object, "records", json_count(summary->records));
+		json_put(object, "ignored_records", json_count(summary->ignored_records));
+		json_put(object, "skipped_lines", json_count(summary->skipped_lines));
+		return object;
+	}
+	json_put(object, "pattern", json_text(pattern_names[workload->pattern]));
+	json_put(object, "base", json_count(workload->base));
+	json_put(object, "range", json_count(workload->range));
+	json_put(object, "stride", workload->stride ? json_count(workload->stride) : json_null());
+	json_put(object, "accesses", json_count(workload->accesses));
+	json_put(object, "writes", json_real(workload->writes));
+	json_put(object, "seed", json_count(workload->seed));
+	return object;
+}
+
+/* The bins that are in use, in cycles. */
+static json_t *histogram_json(const struct llc_counts *counts, uint64_t slot_cycles)
+{
+	json_t *array = json_array();
+
+	for (uint32_t bin = 0; bin < LLC_HISTOGRAM_BINS; bin++) {
+		uint64_t to = (llc_histogram_floor(bin + 1) - 1) * slot_cycles;
+
+		if (!counts->histogram[bin])
+			continue;
+		if (bin == LLC_HISTOGRAM_BINS - 1 || to > counts->max_latency)
+			to = counts->max_latency;
+		append(array,
+		       json_pack("{so so so}", "from",
+				 json_count(llc_histogram_floor(bin) * slot_cycles), "to",
+				 json_count(to), "requests", json_count(counts->histogram[bin])));
+	}
+	return array;
+}
+
+static json_t *core_json(const struct machine *machine, const struct run *run, uint32_t core)
+{
+	const struct llc_counts *counts = &run->outcomes[core].counts;
+	json_t *object = json_object();
+
+	json_put(object, "core", json_count(machine->cores.cpu[core]));
+	json_put(object, "accesses", json_count(counts->accesses));
+	json_put(object, "l1_hits", json_count(counts->l1_hits));
+	json_put(object, "l2_hits", json_count(counts->l2_hits));
+	json_put(object, "llc_hits", json_count(counts->llc_hits));
+	json_put(object, "llc_misses", json_count(counts->llc_misses));
+	json_put(object, "write_backs", json_count(counts->write_backs));
+	json_put(object, "recalls", json_count(counts->recalls));
+	json_put(object, "memory_writes", json_count(counts->memory_writes));
+	json_put(object, "cycles", json_count(counts->cycles));
+	json_put(object, "max_latency", json_count(counts->max_latency));
+	json_put(object, "max_stall", json_count(counts->max_stall));
+	json_put(object, "worst_slot",
+		 counts->max_latency ? json_count(counts->worst_slot) : json_null());
+	json_add_bounds(object, &run->bounds[core]);
+	json_put(object, "workload",
+		 workload_json(&run->scenario->workloads[core], &run->outcomes[core].trace));
+	json_put(object, "histogram", histogram_json(counts, machine->config.slot_cycles));
+	return object;
+}
+
+static json_t *run_json(const struct machine *machine, const struct run *run)
+{
+	json_t *object = json_object(), *cores = json_array();
+
+	for (uint32_t core = 0; core < machine->config.cores; core++)
+		append(cores, core_json(machine, run, core));
+	json_put(object, "scenario", json_text(run->scenario->name));
+	json_put(object, "layout", json_text(run->layout.name));
+	json_put(object, "cycles", json_count(run->cycles));
+	json_put(object, "partitions", partitions_json(&run->layout, machine));
+	json_put(object, "cores", cores);
+	return object;
+}
+
+json_t *result_json(const struct result *result)
+{
+	json_t *root = json_header(result->command, result->command_line);
+	json_t *notes = json_array(), *runs = json_array();
+
+	for (size_t i = 0; i < result->note_count; i++)
+		append(notes, json_text(result->notes[i]));
+	for (size_t i = 0; i < result->run_count; i++)
+		append(runs, run_json(&result->machine, result->runs[i]));
+	json_put(root, "engine", json_text(result->engine));
+	json_put(root, "finding", json_text(result->finding));
+	json_put(root, "notes", notes);
+	json_put(root, "machine", machine_json(&result->machine));
+	json_put(root, "seed", json_count(result->machine.config.seed));
+	json_put(root, "warmup", json_count(result->machine.config.warmup));
+	json_put(root, "runs", runs);
+	for (size_t i = 0; i < result->section_count; i++) {
+		if (result->sections[i].describe)
+			result->sections[i].describe(root, result, result->sections[i].data);
+	}
+	return root;
+}

@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A result as JSON. docs/results.md lists the fields, which later releases must keep. */
+#ifndef REPORT_JSON_H
+#define REPORT_JSON_H
+
+#include "report/result.h"
+
+json_t *result_json(const struct result *result);
+
+/* Parts of it, for other documents. */
+json_t *json_header(const char *command, const char *command_line); /* schema, version, command */
+json_t *machine_json(const struct machine *machine);
+json_t *partitions_json(const struct layout *layout, const struct machine *machine);
+void json_add_bounds(json_t *core, const struct core_bounds *bounds);
+
+/* Any bytes as a string, and NULL as null. */
+json_t *json_text(const char *text);
+json_t *json_count(uint64_t count);
+
+/* Adds a field, and takes over the value. */
+void json_put(json_t *object, const char *key, json_t *value);
+
+void json_print(FILE *out, const json_t *root);
+
+#endif

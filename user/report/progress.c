@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <pthread.h>
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/format.h"
+#include "base/memory.h"
+#include "report/progress.h"
+
+#define BAR_WIDTH 30
+#define FIRST_DRAW_NS 300000000
+#define REDRAW_NS 100000000
+
+static struct {
+	pthread_mutex_t lock;
+	bool active;
+	int drawn; /* the characters on the screen */
+	char label[32];
+	double done, total;
+	uint64_t next_draw_ns;
+} bar = { .lock = PTHREAD_MUTEX_INITIALIZER };
+
+static void erase(void)
+{
+	if (bar.drawn > 0)
+		fprintf(stderr, "\r%*s\r", bar.drawn, "");
+	bar.drawn = 0;
+}
+
+static void draw(void)
+{
+	double share = bar.done < bar.total ? bar.done / bar.total : 1;
+	char cells[BAR_WIDTH + 1] = "";
+
+	for (int i = 0; i < BAR_WIDTH; i++)
+		cells[i] = i + 1 <= share * BAR_WIDTH ? '#' : '.';
+	bar.drawn = fprintf(stderr, "\r%s [%s] %3d%%", bar.label, cells, (int)(share * 100));
+	bar.next_draw_ns = now_ns() + REDRAW_NS;
+}
+
+void progress_begin(const char *label, double total)
+{
+	pthread_mutex_lock(&bar.lock);
+	erase();
+	bar.active = isatty(STDERR_FILENO);
+	snprintf(bar.label, sizeof(bar.label), "%s", label);
+	bar.done = 0;
+	bar.total = total;
+	bar.next_draw_ns = now_ns() + FIRST_DRAW_NS;
+	pthread_mutex_unlock(&bar.lock);
+}
+
+void progress_add(double share)
+{
+	pthread_mutex_lock(&bar.lock);
+	bar.done += share;
+	if (bar.active && now_ns() >= bar.next_draw_ns)
+		draw();
+	pthread_mutex_unlock(&bar.lock);
+}
+
+void progress_end(void)
+{
+	pthread_mutex_lock(&bar.lock);
+	erase();
+	bar.active = false;
+	pthread_mutex_unlock(&bar.lock);
+}
+
+void notice(const char *format, ...)
+{
+	char text[sizeof(struct error)], *printable;
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	printable = as_printable(text);
+	pthread_mutex_lock(&bar.lock);
+	erase();
+	fprintf(stderr, "llcbench: %s\n", printable);
+	pthread_mutex_unlock(&bar.lock);
+	free(printable);
+}

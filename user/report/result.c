@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "base/memory.h"
+#include "report/result.h"
+
+/* NOLINTBEGIN(bugprone-sizeof-expression): some of the arrays hold pointers */
+#define APPEND(array, count, item)                                             \
+	do {                                                                   \
+		(array) = xreallocarray(array, (count) + 1, sizeof(*(array))); \
+		(array)[(count)++] = (item);                                   \
+	} while (0)
+
+void result_add_trace(struct result *result, struct trace *trace)
+{
+	APPEND(result->traces, result->trace_count, trace);
+}
+
+struct scenario *result_add_scenario(struct result *result, const char *name, const char *purpose)
+{
+	struct scenario *scenario = xcalloc(1, sizeof(*scenario));
+
+	scenario->name = xstrdup(name);
+	scenario->purpose = purpose ? xstrdup(purpose) : NULL;
+	scenario->workloads = xcalloc(result->machine.config.cores, sizeof(*scenario->workloads));
+	APPEND(result->scenarios, result->scenario_count, scenario);
+	return scenario;
+}
+
+int result_add_run(struct result *result, const struct scenario *scenario, const char *layout,
+		   struct error *error)
+{
+	uint32_t cores = result->machine.config.cores;
+	struct run *run = xcalloc(1, sizeof(*run));
+
+	if (layout_parse(layout, &result->machine, &run->layout, error)) {
+		free(run);
+		return -1;
+	}
+	run->scenario = scenario;
+	run->outcomes = xcalloc(cores, sizeof(*run->outcomes));
+	run->bounds = xcalloc(cores, sizeof(*run->bounds));
+	APPEND(result->runs, result->run_count, run);
+	return 0;
+}
+
+void result_add_section(struct result *result, struct section section)
+{
+	APPEND(result->sections, result->section_count, section);
+}
+
+void result_add_note(struct result *result, char *note)
+{
+	for (size_t i = 0; i < result->note_count; i++) {
+		if (!strcmp(result->notes[i], note)) {
+			free(note);
+			return;
+		}
+	}
+	APPEND(result->notes, result->note_count, note);
+}
+/* NOLINTEND(bugprone-sizeof-expression) */
+
+void result_free(struct result *result)
+{
+	for (size_t i = 0; i < result->section_count; i++) {
+		if (result->sections[i].release)
+			result->sections[i].release(result->sections[i].data);
+	}
+	for (size_t i = 0; i < result->run_count; i++) {
+		layout_free(&result->runs[i]->layout);
+		free(result->runs[i]->outcomes);
+		free(result->runs[i]->bounds);
+		free(result->runs[i]);
+	}
+	for (size_t i = 0; i < result->scenario_count; i++) {
+		free(result->scenarios[i]->name);
+		free(result->scenarios[i]->purpose);
+		free(result->scenarios[i]->workloads);
+		free(result->scenarios[i]);
+	}
+	for (size_t i = 0; i < result->trace_count; i++)
+		trace_close(result->traces[i]);
+	for (size_t i = 0; i < result->note_count; i++)
+		free(result->notes[i]);
+	free(result->sections);
+	free(result->runs);
+	free(result->scenarios);
+	free(result->traces);
+	free(result->notes);
+	free(result->finding);
+	free(result->command_line);
+	machine_free(&result->machine);
+	memset(result, 0, sizeof(*result));
+}
+
+const char *paper_bound_reason(const struct llc_bound *bound)
+{
+	switch (bound->formula) {
+	case LLC_NO_FORMULA_SCHEDULE:
+		return "the paper's bounds need one slot per core (1S-TDM)";
+	case LLC_NO_FORMULA_VICTIM:
+		return "the paper's NSS bound does not hold with --victim any";
+	case LLC_NO_FORMULA_OVERFLOW:
+		return "the paper's bound is 2^63 cycles or more";
+	default:
+		return NULL;
+	}
+}

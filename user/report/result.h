@@ -1,0 +1,84 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The one result type: each scenario's workload, run on each of its layouts. */
+#ifndef REPORT_RESULT_H
+#define REPORT_RESULT_H
+
+#include <jansson.h>
+#include <stdio.h>
+
+#include "analysis/safe_bound.h"
+#include "engine/job.h"
+#include "machine/layout.h"
+#include "model/bounds.h"
+
+#define RESULT_SCHEMA 1
+
+struct scenario {
+	char *name; /* "contention", "capacity" or, for the user's own, "workload" */
+	char *purpose; /* a phrase for its heading, or NULL */
+	struct workload *workloads; /* one per core */
+};
+
+struct core_bounds {
+	struct llc_bound paper;
+	struct safe_bound safe;
+	/* What analysis/verdict.h found. */
+	bool above_paper, above_safe;
+};
+
+struct run {
+	struct layout layout;
+	const struct scenario *scenario;
+	struct outcome *outcomes; /* one per core */
+	struct core_bounds *bounds;
+	/* Over all cores; set by analysis/verdict.h. */
+	uint64_t cycles, llc_misses;
+	uint32_t worst_core; /* the one with the highest latency */
+};
+
+struct result;
+
+/* What a command adds to a result, such as hardware measurements. Any function may be NULL. */
+struct section {
+	void (*print)(FILE *out, const struct result *result, const void *data);
+	/* Adds to the finished JSON. What goes into runs[] and runs[].cores[] is in the CSV too. */
+	void (*describe)(json_t *root, const struct result *result, const void *data);
+	void (*release)(void *data);
+	void *data;
+};
+
+struct result {
+	const char *command; /* "run", "sim", ... */
+	char *command_line; /* for a shell */
+	const char *engine;
+	uint64_t gate_ns;
+	struct machine machine;
+	struct trace **traces; /* which the workloads borrow */
+	struct scenario **scenarios;
+	struct run **runs; /* those of one scenario lie together */
+	struct section *sections; /* printed after the runs */
+	char **notes; /* sentences, printed before the finding */
+	size_t trace_count, scenario_count, run_count, section_count, note_count;
+	char *finding; /* one sentence */
+};
+
+/* A result starts zeroed. It owns what is added to it. */
+void result_add_trace(struct result *result, struct trace *trace);
+struct scenario *result_add_scenario(struct result *result, const char *name, const char *purpose);
+int result_add_run(struct result *result, const struct scenario *scenario, const char *layout,
+		   struct error *error);
+void result_add_section(struct result *result, struct section section);
+
+/* Takes a string from malloc, and drops it if the result has that note already. */
+void result_add_note(struct result *result, char *note);
+void result_free(struct result *result);
+
+static inline struct job run_job(const struct run *run)
+{
+	return (struct job){ .config = &run->layout.config, .workloads = run->scenario->workloads };
+}
+
+/* Why the paper gives no bound, or NULL if it gives one. */
+const char *paper_bound_reason(const struct llc_bound *bound);
+
+#endif

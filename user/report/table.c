@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <ctype.h>
+#include <inttypes.h>
+
+#include "base/memory.h"
+#include "report/grid.h"
+#include "report/table.h"
+
+void table_print_machine(FILE *out, const struct machine *machine)
+{
+	const struct llc_config *config = &machine->config;
+	char *cores = cpulist_text(&machine->cores);
+
+	print_paragraph(
+		out, 2,
+		"Machine: %s, core%s %s; L1I %s, L1D %s, L2 %s, LLC %s (%s), %u B lines\n%u-cycle slots, schedule %s, victim %s, %s replacement",
+		machine->name, config->cores > 1 ? "s" : "", cores,
+		format_geometry(config->l1i).text, format_geometry(config->l1d).text,
+		format_geometry(config->l2).text, format_geometry(config->llc).text,
+		format_size(machine_bytes(machine, config->llc)).text, config->line_bytes,
+		config->slot_cycles, machine->schedule ? machine->schedule : "1S-TDM",
+		victim_names[config->victim], replacement_names[config->replacement]);
+	if (machine->assumed)
+		print_paragraph(out, 2, "  %s", machine->assumed);
+	free(cores);
+}
+
+static char *describe_workload(const struct workload *workload)
+{
+	char *text;
+
+	if (workload->trace)
+		return xasprintf("trace %s", trace_path(workload->trace));
+	if (!workload->accesses)
+		return xstrdup("idle");
+	text = xasprintf("%s over %s", pattern_names[workload->pattern],
+			 format_size(workload->range).text);
+	if (workload->stride)
+		xappend(&text, ", stride %s", format_size(workload->stride).text);
+	xappend(&text, ", %s accesses, %.4g%% stores, seed %" PRIu64,
+		format_count(workload->accesses).text, workload->writes * 100, workload->seed);
+	return text;
+}
+
+/* Neighbours that do the same share a line. */
+void table_print_workloads(FILE *out, const struct machine *machine,
+			   const struct workload *workloads)
+{
+	for (uint32_t core = 0; core < machine->config.cores;) {
+		char *text = describe_workload(&workloads[core]), *cores;
+		struct cpulist alike = { 0 };
+
+		for (bool same = true; same && core < machine->config.cores;) {
+			char *next = describe_workload(&workloads[core]);
+
+			same = !strcmp(text, next);
+			if (same)
+				alike.cpu[alike.count++] = machine->cores.cpu[core++];
+			free(next);
+		}
+		cores = cpulist_text(&alike);
+		print_paragraph(out, 4, "  core%s %s: %s", alike.count > 1 ? "s" : "", cores, text);
+		free(cores);
+		free(text);
+	}
+}
+
+static void add_core_row(struct grid *grid, const struct result *result, const struct run *run,
+			 uint32_t core)
+{
+	const struct llc_counts *counts = &run->outcomes[core].counts;
+	const struct core_bounds *bounds = &run->bounds[core];
+	bool above = bounds->above_paper || bounds->above_safe;
+
+	grid_cell(grid, "%s", core ? "" : run->layout.name);
+	grid_cell(grid, "%u", result->machine.cores.cpu[core]);
+	grid_cell(grid, "%s", format_count(counts->l1_hits).text);
+	grid_cell(grid, "%s", format_count(counts->l2_hits).text);
+	grid_cell(grid, "%s", format_count(counts->llc_hits).text);
+	grid_cell(grid, "%s", format_count(counts->llc_misses).text);
+	grid_cell(grid, "%s", format_count(counts->recalls).text);
+	grid_cell(grid, "%s", format_count(counts->cycles).text);
+	grid_cell(grid, "%s%s", above ? "!" : "",
+		  counts->max_latency ? format_count(counts->max_latency).text : "-");
+	grid_cell(grid, "%s",
+		  bounds->paper.cycles ? format_count(bounds->paper.cycles).text : "none");
+	grid_cell(grid, "%s",
+		  bounds->safe.reason ? "none" : format_count(bounds->safe.latency).text);
+}
+
+static void print_scenario(FILE *out, const struct result *result, const struct scenario *scenario)
+{
+	static const struct column columns[] = {
+		{ "layout", true, 0 },		{ "core", false, 0 },
+		{ "L1\nhits", false, 4 },	{ "L2\nhits", false, 5 },
+		{ "LLC\nhits", false, 2 },	{ "LLC\nmisses", false, 0 },
+		{ "recalls", false, 3 },	{ "cycles", false, 1 },
+		{ "worst\nlatency", false, 0 }, { "paper\nbound", false, 0 },
+		{ "safe\nbound", false, 0 },
+	};
+	struct grid grid = GRID(columns);
+
+	fputc('\n', out);
+	print_paragraph(out, 2, "%c%s:%s%s", toupper((unsigned char)*scenario->name),
+			scenario->name + 1, scenario->purpose ? " " : "",
+			scenario->purpose ? scenario->purpose : "");
+	table_print_workloads(out, &result->machine, scenario->workloads);
+	fputc('\n', out);
+	for (size_t i = 0; i < result->run_count; i++) {
+		for (uint32_t core = 0;
+		     result->runs[i]->scenario == scenario && core < result->machine.config.cores;
+		     core++)
+			add_core_row(&grid, result, result->runs[i], core);
+	}
+	grid_print(&grid, out);
+}
+
+void table_print(FILE *out, const struct result *result)
+{
+	fprintf(out, "llcbench %s, %s engine\n", result->command, result->engine);
+	table_print_machine(out, &result->machine);
+	if (result->machine.config.warmup)
+		fprintf(out, "Warm-up: each core's first %s accesses are not counted\n",
+			format_count(result->machine.config.warmup).text);
+	for (size_t i = 0; i < result->scenario_count; i++)
+		print_scenario(out, result, result->scenarios[i]);
+	for (size_t i = 0; i < result->section_count; i++) {
+		if (result->sections[i].print)
+			result->sections[i].print(out, result, result->sections[i].data);
+	}
+	fputc('\n', out);
+	for (size_t i = 0; i < result->note_count; i++)
+		print_paragraph(out, 2, "Note: %s", result->notes[i]);
+	if (result->finding)
+		print_paragraph(out, 0, "%s%s", result->note_count ? "\n" : "", result->finding);
+}

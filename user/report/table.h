@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A result for people. */
+#ifndef REPORT_TABLE_H
+#define REPORT_TABLE_H
+
+#include "report/result.h"
+
+void table_print(FILE *out, const struct result *result);
+
+/* Parts of it, for other tables. */
+void table_print_machine(FILE *out, const struct machine *machine);
+void table_print_workloads(FILE *out, const struct machine *machine,
+			   const struct workload *workloads);
+
+#endif
