@@ -1,0 +1,359 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* A plain model to hold the real one against: every slot is visited, and every cache is a list. */
+#include "base/memory.h"
+#include "support/trial.h"
+
+#define MAX_ITEMS 256
+
+struct item {
+	uint64_t line;
+	uint32_t core; /* its owner; in a queue, the core that waits */
+	uint32_t recaller;
+	bool held, recalled, dirty, own_eviction;
+};
+
+/* Oldest first, with all sets mixed. */
+struct list {
+	struct item item[MAX_ITEMS];
+	int length;
+};
+
+struct core {
+	struct list l1[2], l2, pwb;
+	size_t done;
+	uint64_t time, miss_time, first_slot;
+	bool stalled, sent, sent_request_last, recalling;
+};
+
+struct system {
+	const struct trial *trial;
+	const struct llc_config *config;
+	struct core *core;
+	struct list *llc, *queue; /* per partition */
+	struct record record;
+	uint64_t slot;
+};
+
+static int find(const struct list *list, uint32_t core, uint64_t line)
+{
+	for (int i = 0; i < list->length; i++) {
+		if (list->item[i].core == core && list->item[i].line == line)
+			return i;
+	}
+	return -1;
+}
+
+static struct item take(struct list *list, int at)
+{
+	struct item item = list->item[at];
+
+	memmove(&list->item[at], &list->item[at + 1], (--list->length - at) * sizeof(item));
+	return item;
+}
+
+static void push(struct list *list, struct item item)
+{
+	list->item[list->length++] = item;
+}
+
+static bool drop(struct list *list, uint32_t core, uint64_t line)
+{
+	int at = find(list, core, line);
+
+	if (at >= 0)
+		take(list, at);
+	return at >= 0;
+}
+
+static bool refresh(struct list *list, uint32_t core, uint64_t line)
+{
+	int at = find(list, core, line);
+
+	if (at >= 0)
+		push(list, take(list, at));
+	return at >= 0;
+}
+
+enum filter {
+	ANY,
+	UNHELD,
+	RECALLED,
+	NOT_RECALLED,
+	HELD_NOT_RECALLED
+};
+
+/* Counts the items of @line's set that pass, and finds the oldest of them. */
+static uint32_t in_set(const struct list *list, uint32_t sets, uint64_t line, enum filter filter,
+		       int *oldest)
+{
+	uint32_t count = 0;
+
+	*oldest = -1;
+	for (int i = 0; i < list->length; i++) {
+		const struct item *item = &list->item[i];
+		bool passes[] = { true, !item->held, item->recalled, !item->recalled,
+				  item->held && !item->recalled };
+
+		if (item->line % sets == line % sets && passes[filter] && !count++)
+			*oldest = i;
+	}
+	return count;
+}
+
+static uint64_t access_of(const struct system *system, uint32_t id)
+{
+	return system->trial->accesses[id][system->core[id].done];
+}
+
+static uint64_t line_of(const struct system *system, uint32_t id)
+{
+	return access_of(system, id) / system->config->line_bytes;
+}
+
+static struct list *llc_of(const struct system *system, uint32_t id)
+{
+	return &system->llc[system->config->partition_of[id]];
+}
+
+static void event(struct system *system, enum llc_event_type type, uint32_t id, struct item item)
+{
+	record_add(&system->record, &(struct llc_event){ .type = type,
+							 .core = id,
+							 .slot = system->slot,
+							 .owner = item.core,
+							 .line = item.line });
+}
+
+static void complete(struct system *system, uint32_t id, uint64_t time, bool fill_l1)
+{
+	uint64_t kind = access_of(system, id) & LLC_KIND_MASK, line = line_of(system, id);
+	struct llc_geometry size = kind == LLC_FETCH ? system->config->l1i : system->config->l1d;
+	struct core *core = &system->core[id];
+	struct list *l1 = &core->l1[kind == LLC_FETCH], *llc = llc_of(system, id);
+	int oldest;
+
+	if (fill_l1 && size.ways) {
+		if (in_set(l1, size.sets, line, ANY, &oldest) == size.ways)
+			take(l1, oldest);
+		push(l1, (struct item){ .line = line, .core = id });
+	}
+	llc->item[find(llc, id, line)].dirty |= kind == LLC_STORE;
+	core->time = system->record.counts[id].cycles = time;
+	core->done++;
+	core->stalled = false;
+	system->record.counts[id].accesses++;
+}
+
+static void give_up(struct core *core, struct item item)
+{
+	drop(&core->l1[0], item.core, item.line);
+	drop(&core->l1[1], item.core, item.line);
+	if (drop(&core->l2, item.core, item.line))
+		push(&core->pwb, item);
+}
+
+static void make_access(struct system *system, uint32_t id)
+{
+	const struct llc_config *config = system->config;
+	struct core *core = &system->core[id];
+	bool fetch = (access_of(system, id) & LLC_KIND_MASK) == LLC_FETCH;
+	uint64_t line = line_of(system, id);
+	uint64_t after_l1 =
+		core->time + ((fetch ? config->l1i : config->l1d).ways ? config->l1_cycles : 0);
+	int oldest;
+
+	if (refresh(&core->l1[fetch], id, line)) {
+		system->record.counts[id].l1_hits++;
+		complete(system, id, after_l1, false);
+	} else if (refresh(&core->l2, id, line)) {
+		system->record.counts[id].l2_hits++;
+		complete(system, id, after_l1 + config->l2_cycles, true);
+	} else {
+		if (in_set(&core->l2, config->l2.sets, line, ANY, &oldest) == config->l2.ways)
+			give_up(core, (struct item){ .line = core->l2.item[oldest].line,
+						     .core = id,
+						     .own_eviction = true });
+		core->miss_time = after_l1 + config->l2_cycles;
+		core->stalled = true;
+		core->sent = false;
+	}
+}
+
+static void remove_line(struct system *system, uint32_t id, int at)
+{
+	system->record.counts[id].memory_writes += take(llc_of(system, id), at).dirty;
+}
+
+static void evict(struct system *system, uint32_t id, int at)
+{
+	event(system, LLC_EVENT_EVICT, id, llc_of(system, id)->item[at]);
+	remove_line(system, id, at);
+}
+
+static void write_back(struct system *system, uint32_t id)
+{
+	struct item sent = take(&system->core[id].pwb, 0);
+	struct list *llc = llc_of(system, id);
+	int at = find(llc, id, sent.line);
+
+	event(system, LLC_EVENT_WRITE_BACK, id, sent);
+	system->record.counts[id].write_backs++;
+	llc->item[at].held = false;
+	if (llc->item[at].recalled) {
+		system->core[llc->item[at].recaller].recalling = false;
+		remove_line(system, id, at);
+	}
+}
+
+static void respond(struct system *system, uint32_t id, enum llc_event_type type)
+{
+	struct llc_counts *counts = &system->record.counts[id];
+	struct item item = { .line = line_of(system, id), .core = id };
+	struct core *core = &system->core[id];
+	uint64_t width = system->config->slot_cycles, end = (system->slot + 1) * width;
+
+	event(system, type, id, item);
+	*(type == LLC_EVENT_HIT ? &counts->llc_hits : &counts->llc_misses) += 1;
+	counts->histogram[llc_histogram_bin(system->slot + 1 - core->first_slot)]++;
+	if (end - core->first_slot * width > counts->max_latency) {
+		counts->max_latency = end - core->first_slot * width;
+		counts->worst_slot = core->first_slot;
+	}
+	if (end - core->miss_time > counts->max_stall)
+		counts->max_stall = end - core->miss_time;
+	push(&core->l2, item);
+	complete(system, id, end, true);
+}
+
+static uint32_t available(const struct system *system, uint32_t id,
+			  const struct llc_partition *shape)
+{
+	uint64_t line = line_of(system, id);
+	int oldest;
+	uint32_t empty = shape->ways - in_set(llc_of(system, id), shape->sets, line, ANY, &oldest);
+
+	if (system->config->victim == LLC_VICTIM_ANY)
+		return empty;
+	return empty + in_set(llc_of(system, id), shape->sets, line, UNHELD, &oldest);
+}
+
+static bool try_take(struct system *system, uint32_t id, const struct llc_partition *shape,
+		     struct list *queue)
+{
+	struct list *llc = llc_of(system, id);
+	uint64_t line = line_of(system, id);
+	int at;
+
+	in_set(queue, shape->sets, line, ANY, &at);
+	if (!available(system, id, shape) ||
+	    (shape->sharing == LLC_SEQUENCED && queue->item[at].core != id))
+		return false;
+	if (in_set(llc, shape->sets, line, ANY, &at) == shape->ways) {
+		in_set(llc, shape->sets, line, UNHELD, &at);
+		evict(system, id, at);
+	}
+	push(llc, (struct item){ .line = line, .core = id, .held = true });
+	drop(queue, id, line);
+	respond(system, id, LLC_EVENT_FILL);
+	return true;
+}
+
+static void recall(struct system *system, uint32_t id, struct item *victim)
+{
+	event(system, LLC_EVENT_RECALL, id, *victim);
+	victim->recalled = system->core[id].recalling = true;
+	victim->recaller = id;
+	system->record.counts[victim->core].recalls++;
+	give_up(&system->core[victim->core], *victim);
+}
+
+static void request(struct system *system, uint32_t id)
+{
+	const struct llc_config *config = system->config;
+	const struct llc_partition *shape = &config->partition[config->partition_of[id]];
+	struct list *llc = llc_of(system, id), *queue = &system->queue[config->partition_of[id]];
+	struct item wanted = { .line = line_of(system, id), .core = id };
+	struct core *core = &system->core[id];
+	int at = find(llc, id, wanted.line);
+	uint32_t promised;
+
+	if (!core->sent)
+		core->first_slot = system->slot;
+	core->sent = true;
+	if (at >= 0) {
+		llc->item[at].held = true;
+		if (config->replacement == LLC_REPLACE_LRU)
+			refresh(llc, id, wanted.line);
+		respond(system, id, LLC_EVENT_HIT);
+		return;
+	}
+	if (find(queue, id, wanted.line) < 0)
+		push(queue, wanted);
+	if (try_take(system, id, shape, queue))
+		return;
+	promised =
+		available(system, id, shape) + in_set(llc, shape->sets, wanted.line, RECALLED, &at);
+	if (promised < in_set(queue, shape->sets, wanted.line, ANY, &at) && !core->recalling &&
+	    in_set(llc, shape->sets, wanted.line,
+		   config->victim == LLC_VICTIM_ANY ? NOT_RECALLED : HELD_NOT_RECALLED, &at)) {
+		if (llc->item[at].held) {
+			recall(system, id, &llc->item[at]);
+		} else {
+			evict(system, id, at);
+			if (try_take(system, id, shape, queue))
+				return;
+		}
+	}
+	event(system, LLC_EVENT_WAIT, id, wanted);
+}
+
+static void run_slot(struct system *system, uint64_t start)
+{
+	uint32_t id = system->config->schedule[system->slot % system->config->schedule_length];
+	struct core *core = &system->core[id];
+	bool ready = core->stalled && core->miss_time <= start &&
+		     find(&core->pwb, id, line_of(system, id)) < 0;
+
+	for (int i = 0; i < core->pwb.length; i++)
+		ready = ready && !core->pwb.item[i].own_eviction;
+	if (ready && !(core->pwb.length && core->sent_request_last)) {
+		request(system, id);
+		core->sent_request_last = true;
+	} else if (core->pwb.length) {
+		write_back(system, id);
+		core->sent_request_last = false;
+	}
+}
+
+struct record reference_run(const struct trial *trial)
+{
+	const struct llc_config *config = &trial->config;
+	struct system system = {
+		.trial = trial,
+		.config = config,
+		.core = xcalloc(config->cores, sizeof(struct core)),
+		.llc = xcalloc(config->partitions, sizeof(struct list)),
+		.queue = xcalloc(config->partitions, sizeof(struct list)),
+		.record.counts = xcalloc(config->cores, sizeof(struct llc_counts)),
+	};
+
+	for (bool running = true; running; system.slot++) {
+		uint64_t start = system.slot * config->slot_cycles;
+
+		running = false;
+		for (uint32_t id = 0; id < config->cores; id++) {
+			const struct core *core = &system.core[id];
+
+			while (!core->stalled && core->done < trial->count[id] &&
+			       core->time < start)
+				make_access(&system, id);
+			running = running || core->done < trial->count[id] || core->time > start;
+		}
+		if (running)
+			run_slot(&system, start);
+	}
+	free(system.core);
+	free(system.llc);
+	free(system.queue);
+	return system.record;
+}

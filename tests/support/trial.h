@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A config with its accesses in memory, and what the model makes of them. */
+#ifndef SUPPORT_TRIAL_H
+#define SUPPORT_TRIAL_H
+
+#include "model/model.h"
+
+struct trial {
+	struct llc_config config;
+	uint64_t *accesses[LLC_MAX_CORES];
+	size_t count[LLC_MAX_CORES];
+};
+
+struct record {
+	struct llc_counts *counts; /* one per core */
+	struct llc_event *events; /* in slot order */
+	size_t event_count;
+};
+
+/* How a run is cut up. Zeros mean all at once. */
+struct cuts {
+	size_t batch;
+	uint32_t budget;
+	/* Called at the start of every slot. */
+	void (*each_slot)(const struct trial *trial, const struct llc_model *model);
+};
+
+/* The paper's machine with "key=value key=value" changes, and no accesses. */
+struct trial *trial_create(const char *cores, const char *changes, const char *layout);
+
+/* Small caches, any policy, schedule and mix of partitions, and accesses that collide. */
+struct trial *trial_random(uint64_t seed);
+
+void trial_add(struct trial *trial, uint32_t core, uint64_t access, size_t times);
+void trial_free(struct trial *trial);
+
+struct record trial_run(const struct trial *trial, struct cuts cuts);
+void record_add(struct record *record, const struct llc_event *event);
+void record_free(struct record *record);
+
+/* reference.c: docs/model.md, followed to the letter with no thought for speed. LRU and FIFO. */
+struct record reference_run(const struct trial *trial);
+
+#endif
