@@ -88,30 +88,49 @@ static int import_config(struct llc_config *config, const struct llcshare_config
 	}
 }
 
+/* The largest model takes seconds to lay out, so the lock is taken only to publish it. */
 static int build(struct llcshare_session *session, const struct llc_config *config,
 		 const struct llcshare_config *wanted)
 {
 	size_t threads_at = llc_exchange_size(config, wanted->gate_ns);
+	struct llcshare_thread *thread;
+	struct llc_exchange *exchange;
+	void *memory;
 	size_t size;
 
-	lockdep_assert_held(&session->lock);
-	if (session->exchange)
-		return -EBUSY;
-	if (check_add_overflow(threads_at, array_size(config->cores, sizeof(*session->thread)),
-			       &size))
+	if (check_add_overflow(threads_at, array_size(config->cores, sizeof(*thread)), &size))
 		return -E2BIG;
-	session->memory = llcshare_alloc(size);
-	if (!session->memory)
+	memory = llcshare_alloc(size);
+	if (!memory)
 		return -ENOMEM;
-	session->memory_size = size;
-	session->thread = session->memory + threads_at;
+	thread = memory + threads_at;
 	for (u32 core = 0; core < config->cores; core++) {
-		session->thread[core].cpu = wanted->core[core].cpu;
-		init_waitqueue_head(&session->thread[core].wait);
+		thread[core].cpu = wanted->core[core].cpu;
+		init_waitqueue_head(&thread[core].wait);
 	}
-	session->exchange = llc_exchange_init(session->memory, config, wanted->gate_ns);
-	session->exchange->context = session;
+	exchange = llc_exchange_init(memory, config, wanted->gate_ns);
+	exchange->context = session;
+
+	mutex_lock(&session->lock);
+	session->memory = memory;
+	session->memory_size = size;
+	session->thread = thread;
+	session->exchange = exchange;
+	mutex_unlock(&session->lock);
 	return 0;
+}
+
+static int build_once(struct llcshare_session *session, const struct llc_config *config,
+		      const struct llcshare_config *wanted)
+{
+	int err;
+
+	if (atomic_xchg(&session->claimed, 1))
+		return -EBUSY;
+	err = build(session, config, wanted);
+	if (err)
+		atomic_set(&session->claimed, 0);
+	return err;
 }
 
 int llcshare_configure(struct llcshare_session *session, const struct llcshare_config *wanted)
@@ -124,15 +143,7 @@ int llcshare_configure(struct llcshare_session *session, const struct llcshare_c
 	config = kzalloc(sizeof(*config), GFP_KERNEL_ACCOUNT);
 	if (!config)
 		return -ENOMEM;
-	err = import_config(config, wanted);
-	if (err)
-		goto free_config;
-	err = mutex_lock_interruptible(&session->lock) ? -ERESTARTSYS : 0;
-	if (err)
-		goto free_config;
-	err = build(session, config, wanted);
-	mutex_unlock(&session->lock);
-free_config:
+	err = import_config(config, wanted) ?: build_once(session, config, wanted);
 	kfree(config);
 	return err;
 }

@@ -4,7 +4,6 @@
 #include <linux/fs.h>
 #include <linux/miscdevice.h>
 #include <linux/module.h>
-#include <linux/nospec.h>
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
@@ -23,11 +22,9 @@ static int lock_as_core(struct llcshare_session *session, u32 *core)
 
 	if (err)
 		return err;
-	err = llcshare_session_check_caller(session, *core);
+	err = llcshare_session_check_caller(session, core);
 	if (err)
 		mutex_unlock(&session->lock);
-	else
-		*core = array_index_nospec(*core, session->exchange->cores);
 	return err;
 }
 
@@ -205,15 +202,11 @@ static int read_counts(struct llcshare_session *session, u32 core, struct llc_co
 
 	if (err)
 		return err;
-	if (!session->exchange)
-		err = -ENOTCONN;
-	else if (core >= session->exchange->cores)
-		err = -EINVAL;
-	else if (session->exchange->status != LLC_DONE)
-		err = session->error ? session->error : -EAGAIN;
-	else
-		llc_model_counts(session->exchange->model,
-				 array_index_nospec(core, session->exchange->cores), counts);
+	err = llcshare_session_check_core(session, &core);
+	if (!err && session->exchange->status != LLC_DONE)
+		err = session->error ?: -EAGAIN;
+	if (!err)
+		llc_model_counts(session->exchange->model, core, counts);
 	mutex_unlock(&session->lock);
 	return err;
 }
@@ -283,6 +276,13 @@ static int llcshare_open(struct inode *inode, struct file *file)
 	return file->private_data ? nonseekable_open(inode, file) : -ENOMEM;
 }
 
+/* Called on every close, where release waits for the last one. */
+static int llcshare_flush(struct file *file, fl_owner_t owner)
+{
+	llcshare_session_leave(file->private_data);
+	return 0;
+}
+
 static int llcshare_release(struct inode *inode, struct file *file)
 {
 	llcshare_session_destroy(file->private_data);
@@ -292,6 +292,7 @@ static int llcshare_release(struct inode *inode, struct file *file)
 static const struct file_operations llcshare_fops = {
 	.owner = THIS_MODULE,
 	.open = llcshare_open,
+	.flush = llcshare_flush,
 	.release = llcshare_release,
 	.unlocked_ioctl = llcshare_ioctl,
 	.compat_ioctl = compat_ptr_ioctl,

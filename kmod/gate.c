@@ -5,27 +5,38 @@
 
 #include "session.h"
 
+/* An abort or a signal ends it sooner. */
+static void nap(struct llcshare_session *session, struct llcshare_thread *thread, ktime_t until)
+{
+	DEFINE_WAIT(waiter);
+
+	prepare_to_wait(&thread->wait, &waiter, TASK_INTERRUPTIBLE);
+	if (!READ_ONCE(session->error))
+		schedule_hrtimeout(&until, HRTIMER_MODE_ABS);
+	finish_wait(&thread->wait, &waiter);
+}
+
 /* Whatever wakes the thread, only the clock lets it through, so no release is early. */
 static int sleep_until(struct llcshare_session *session, struct llcshare_thread *thread,
 		       ktime_t due)
 {
-	DEFINE_WAIT(waiter);
-	int err;
-
 	lockdep_assert_not_held(&session->lock);
 	for (;;) {
-		prepare_to_wait(&thread->wait, &waiter, TASK_INTERRUPTIBLE);
-		err = READ_ONCE(session->error);
-		if (err || !ktime_before(ktime_get(), due))
-			break;
-		if (signal_pending(current)) {
-			err = -ERESTARTSYS;
-			break;
+		const ktime_t now = ktime_get();
+		const ktime_t roll_call = ktime_add_ms(now, LLCSHARE_ROLL_CALL_MS);
+		int err = READ_ONCE(session->error);
+
+		if (err || !ktime_before(now, due))
+			return err;
+		if (signal_pending(current))
+			return -ERESTARTSYS;
+		nap(session, thread, min(due, roll_call));
+		if (ktime_before(roll_call, due)) {
+			mutex_lock(&session->lock);
+			llcshare_session_call_roll(session);
+			mutex_unlock(&session->lock);
 		}
-		schedule_hrtimeout(&due, HRTIMER_MODE_ABS);
 	}
-	finish_wait(&thread->wait, &waiter);
-	return err;
 }
 
 int llcshare_gate_hold(struct llcshare_session *session, struct llcshare_release *release)

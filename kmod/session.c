@@ -4,15 +4,13 @@
  * on runs it, so its CPU time is the caller's, and it stops when the callers do.
  */
 #include <linux/cpumask.h>
+#include <linux/nospec.h>
 #include <linux/sched/signal.h>
 #include <linux/sched/task.h>
 #include <linux/slab.h>
 #include <linux/timekeeping.h>
 
 #include "session.h"
-
-/* Nothing tells a module that a thread has exited, so sleepers look this often. */
-#define ROLL_CALL_JIFFIES (HZ / 10)
 
 struct llcshare_session *llcshare_session_create(void)
 {
@@ -37,12 +35,15 @@ void llcshare_session_destroy(struct llcshare_session *session)
 	kfree(session);
 }
 
-static int check_core(struct llcshare_session *session, u32 core)
+int llcshare_session_check_core(struct llcshare_session *session, u32 *core)
 {
 	lockdep_assert_held(&session->lock);
 	if (!session->exchange)
 		return -ENOTCONN;
-	return core < session->exchange->cores ? session->error : -EINVAL;
+	if (*core >= session->exchange->cores)
+		return -EINVAL;
+	*core = array_index_nospec(*core, session->exchange->cores);
+	return 0;
 }
 
 static int check_affinity(const struct llcshare_thread *thread)
@@ -52,7 +53,7 @@ static int check_affinity(const struct llcshare_thread *thread)
 
 int llcshare_session_attach(struct llcshare_session *session, u32 core)
 {
-	int err = check_core(session, core);
+	int err = llcshare_session_check_core(session, &core) ?: session->error;
 
 	if (err)
 		return err;
@@ -69,15 +70,15 @@ int llcshare_session_attach(struct llcshare_session *session, u32 core)
 	return err;
 }
 
-int llcshare_session_check_caller(struct llcshare_session *session, u32 core)
+int llcshare_session_check_caller(struct llcshare_session *session, u32 *core)
 {
-	int err = check_core(session, core);
+	int err = llcshare_session_check_core(session, core) ?: session->error;
 
 	if (err)
 		return err;
-	if (session->thread[core].task != current)
+	if (session->thread[*core].task != current)
 		return -EPERM;
-	return check_affinity(&session->thread[core]);
+	return check_affinity(&session->thread[*core]);
 }
 
 static void wake(struct llcshare_thread *thread)
@@ -124,16 +125,30 @@ void llcshare_session_commit(struct llcshare_session *session, u32 core, u32 cou
 	wake_sleepers(session);
 }
 
-/* A thread that exits before its last batch would keep the others waiting for ever. */
-static void call_roll(struct llcshare_session *session)
+/* A thread that goes before its last batch would keep the others waiting for ever. */
+static void abort_if_gone(struct llcshare_session *session, const struct task_struct *leaver)
 {
+	lockdep_assert_held(&session->lock);
 	for (u32 core = 0; core < session->exchange->cores; core++) {
 		const struct task_struct *task = session->thread[core].task;
 
 		if (task && !session->exchange->port[core].closed &&
-		    (READ_ONCE(task->flags) & PF_EXITING))
+		    (task == leaver || (READ_ONCE(task->flags) & PF_EXITING)))
 			llcshare_session_abort(session, -EPIPE);
 	}
+}
+
+void llcshare_session_call_roll(struct llcshare_session *session)
+{
+	abort_if_gone(session, NULL);
+}
+
+void llcshare_session_leave(struct llcshare_session *session)
+{
+	mutex_lock(&session->lock);
+	if (session->exchange)
+		abort_if_gone(session, current);
+	mutex_unlock(&session->lock);
 }
 
 static void drive(struct llcshare_session *session)
@@ -159,11 +174,11 @@ static void doze(struct llcshare_session *session, struct llcshare_thread *threa
 	WRITE_ONCE(thread->woken, false);
 	mutex_unlock(&session->lock);
 	left = wait_event_interruptible_timeout(thread->wait, READ_ONCE(thread->woken),
-						ROLL_CALL_JIFFIES);
+						msecs_to_jiffies(LLCSHARE_ROLL_CALL_MS));
 	mutex_lock(&session->lock);
 	thread->goal = LLC_GOAL_NONE;
 	if (left <= 0)
-		call_roll(session);
+		llcshare_session_call_roll(session);
 }
 
 int llcshare_session_wait(struct llcshare_session *session, u32 core, enum llc_goal goal)

@@ -3,8 +3,9 @@
  * A session: one open file, one model, and the threads that feed it.
  *
  * Locking: `lock` guards everything in the session, the model included. It is never held across a
- * sleep or a copy from or to user space, and the thread that runs the model drops it between short
- * steps. A core's `filling` batch is written without it, by the attached thread alone.
+ * sleep, an allocation or a copy from or to user space, and the thread that runs the model drops it
+ * between short steps, so nobody waits long for it. A core's `filling` batch is written without it,
+ * by the attached thread alone.
  */
 #ifndef LLCSHARE_SESSION_H
 #define LLCSHARE_SESSION_H
@@ -14,6 +15,9 @@
 
 #include "model/exchange.h"
 #include "uapi/llcshare.h"
+
+/* Nothing tells a module that a thread has exited, so sleepers look this often. */
+#define LLCSHARE_ROLL_CALL_MS 100
 
 struct llcshare_thread {
 	struct task_struct *task; /* a counted reference, once attached */
@@ -27,6 +31,7 @@ struct llcshare_session {
 	struct mutex lock; /* see above */
 	u32 id; /* names it in trace events */
 	int error; /* why the run was given up; set once, and also read without the lock */
+	atomic_t claimed; /* by the CONFIGURE that is building the model, or has built it */
 	bool driven; /* a thread is running the model */
 	u64 epoch_ns; /* when slot 0 starts, if gated */
 	/* Set together, once, by CONFIGURE. All lie in `memory`. */
@@ -39,11 +44,16 @@ struct llcshare_session {
 struct llcshare_session *llcshare_session_create(void);
 void llcshare_session_destroy(struct llcshare_session *session);
 
-/* These need the lock. */
+/* The calling thread has closed the device. */
+void llcshare_session_leave(struct llcshare_session *session);
+
+/* These need the lock. A *@core that passes is safe as an index, even under speculation. */
+int llcshare_session_check_core(struct llcshare_session *session, u32 *core);
 int llcshare_session_attach(struct llcshare_session *session, u32 core);
-int llcshare_session_check_caller(struct llcshare_session *session, u32 core);
+int llcshare_session_check_caller(struct llcshare_session *session, u32 *core);
 void llcshare_session_commit(struct llcshare_session *session, u32 core, u32 count, bool last);
 void llcshare_session_abort(struct llcshare_session *session, int error);
+void llcshare_session_call_roll(struct llcshare_session *session);
 
 /* Runs the model, or sleeps, until a core reaches its goal. Drops and retakes the lock. */
 int llcshare_session_wait(struct llcshare_session *session, u32 core, enum llc_goal goal);
