@@ -23,9 +23,9 @@ make_initramfs() {
 
 # qemu_boot WORK IMAGE EXTRA_COMMAND_LINE
 qemu_boot() {
-	# The last three only save time: the guest is short-lived, and a busy host upsets the check.
-	local line="console=ttyS0 loglevel=5 panic=-1 oops=panic"
-	line+=" mitigations=off cryptomgr.notests no_timer_check"
+	local line="console=ttyS0 loglevel=5 panic=-1 oops=panic mitigations=off cryptomgr.notests"
+	# A busy host upsets the guest's checks of its clocks, and the fall-back clock is slow.
+	line+=" no_timer_check tsc=reliable"
 	QEMU+=(-kernel "$2" -initrd "$1/initramfs.cpio" -append "$line$3" -serial "file:$1/console")
 }
 
