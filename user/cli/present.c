@@ -1,11 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <libgen.h>
 #include <strings.h>
+#include <sys/stat.h>
 
 #include "analysis/verdict.h"
+#include "base/memory.h"
 #include "cli/present.h"
 #include "report/csv.h"
+#include "report/html.h"
 #include "report/json.h"
+#include "report/live/live.h"
+#include "report/progress.h"
+#include "report/slots.h"
 #include "report/table.h"
+
+#define USUAL_TIMELINE_SLOTS 2000
+#define MAX_TIMELINE_SLOTS 1000000
 
 static const char *const format_names[] = { "table", "json", "csv", NULL };
 
@@ -14,6 +24,7 @@ const struct option_group output_options = {
 	(const struct option_spec[]){
 		{ "format", "table|json|csv", "default: table, or as the name of --output ends" },
 		{ "output", "FILE", "write the results there, whole or not at all" },
+		{ "report", "FILE", "also write an HTML page with charts, which opens offline" },
 		{ NULL },
 	},
 };
@@ -23,17 +34,120 @@ const struct option_group comparison_options = {
 	(const struct option_spec[]){
 		{ "check", NULL,
 		  "exit 3 if a latency exceeded its safe bound or, without one, the paper's" },
+		{ "live", NULL,
+		  "first watch the slots in the terminal, without the sequencer and with it" },
+		{ "timeline", "FILE",
+		  "also write a window of each run's slots as Chrome trace events, for Perfetto" },
+		{ "timeline-from", "SLOT|worst",
+		  "start that window at this slot (default 0), or just before each run's worst request" },
+		{ "timeline-slots", "N", "the window's length (default 2000, at most 1M)" },
 		{ NULL },
 	},
 };
 
-static enum format format_by_name(const char *path)
+static bool has_suffix(const char *path, const char *suffix)
 {
 	const char *dot = path ? strrchr(path, '.') : NULL;
 
-	if (dot && !strcasecmp(dot, ".json"))
+	return dot && !strcasecmp(dot, suffix);
+}
+
+static enum format format_by_name(const char *path)
+{
+	if (has_suffix(path, ".json"))
 		return FORMAT_JSON;
-	return dot && !strcasecmp(dot, ".csv") ? FORMAT_CSV : FORMAT_TABLE;
+	return has_suffix(path, ".csv") ? FORMAT_CSV : FORMAT_TABLE;
+}
+
+static bool is_standard_output(const char *path)
+{
+	return !strcmp(path, "-") || !strcmp(path, "/dev/stdout");
+}
+
+/* Where a file is, or would be made. NULL if that is nowhere, or it is not a regular file. */
+static char *full_path(const char *path)
+{
+	const char *slash = strrchr(path, '/');
+	char *copy, *folder, *full;
+	struct stat found;
+
+	if (!stat(path, &found))
+		return S_ISREG(found.st_mode) ? realpath(path, NULL) : NULL;
+	copy = xstrdup(path);
+	folder = realpath(dirname(copy), NULL);
+	full = folder ? xasprintf("%s/%s", folder, slash ? slash + 1 : path) : NULL;
+	free(folder);
+	free(copy);
+	return full;
+}
+
+bool is_same_file(const char *path, const char *other)
+{
+	char *full, *other_full;
+	bool same;
+
+	if (!path || !other || !strcmp(path, "-") || !strcmp(other, "-"))
+		return false;
+	full = full_path(path);
+	other_full = full_path(other);
+	same = full && other_full && !strcmp(full, other_full);
+	free(full);
+	free(other_full);
+	return same;
+}
+
+/* An output may replace neither another one nor an input. */
+static int check_path(const struct args *args, const char *flag, struct error *error)
+{
+	static const char *const files[] = { "output", "report", "timeline", "trace" };
+	const char *path = args_get(args, flag), *results = args_get(args, "output");
+
+	if (path && strcmp(flag, "output") != 0 && is_standard_output(path) &&
+	    (!results || is_standard_output(results)))
+		return bad_input(
+			error,
+			"--%s %s would mix with the results; name a file, or add --output FILE",
+			flag, path);
+	for (size_t i = 0; path && i < ARRAY_SIZE(files); i++) {
+		for (size_t nth = 0;
+		     strcmp(files[i], flag) != 0 && nth < args_count(args, files[i]); nth++) {
+			const char *other = args_nth(args, files[i], nth);
+
+			if (is_same_file(path, other) ||
+			    (i < 3 && is_standard_output(path) && is_standard_output(other)))
+				return bad_input(
+					error,
+					"--%s and --%s both name '%s'; give each its own file",
+					flag, files[i], path);
+		}
+	}
+	return 0;
+}
+
+static int read_window(const struct args *args, struct timeline_window *window, struct error *error)
+{
+	const char *from = args_get(args, "timeline-from");
+
+	*window = (struct timeline_window){ .slots = USUAL_TIMELINE_SLOTS,
+					    .at_worst = from && !strcasecmp(from, "worst") };
+	if ((from || args_get(args, "timeline-slots")) && !args_get(args, "timeline"))
+		return bad_input(error,
+				 "--timeline-%s has no timeline to apply to; add --timeline FILE",
+				 from ? "from" : "slots");
+	if (!window->at_worst &&
+	    args_number(args, "timeline-from", 0, INT64_MAX / 2, &window->first_slot, error))
+		return -1;
+	return args_number(args, "timeline-slots", 1, MAX_TIMELINE_SLOTS, &window->slots, error);
+}
+
+static int open_extra(const struct args *args, const char *flag, struct output *output,
+		      struct error *error)
+{
+	const char *path = args_get(args, flag);
+
+	if (check_path(args, flag, error))
+		return -1;
+	return path && output_open(output, path, error) ? error_context(error, "--%s", flag) : 0;
 }
 
 int presenter_open(const struct args *args, struct presenter *presenter, struct error *error)
@@ -41,17 +155,44 @@ int presenter_open(const struct args *args, struct presenter *presenter, struct 
 	const char *path = args_get(args, "output");
 
 	*presenter = (struct presenter){ .args = args, .format = format_by_name(path) };
-	if (args_choice(args, "format", format_names, &presenter->format, error))
+	if (has_suffix(path, ".html") && !args_get(args, "format"))
+		return bad_input(error, "--output writes no HTML; for a page, write --report %s",
+				 path);
+	if (args_choice(args, "format", format_names, &presenter->format, error) ||
+	    read_window(args, &presenter->window, error) ||
+	    (args_get(args, "live") && live_check(error)) || check_path(args, "output", error) ||
+	    open_extra(args, "report", &presenter->page, error) ||
+	    open_extra(args, "timeline", &presenter->timeline, error))
 		return -1;
 	return output_open(&presenter->output, path, error);
 }
 
 int presenter_preview(struct presenter *presenter, const struct result *result, struct error *error)
 {
-	(void)presenter;
-	(void)result;
-	(void)error;
-	return 0;
+	return args_get(presenter->args, "live") ? live_show(result, error) : 0;
+}
+
+static int present_page(struct presenter *presenter, const json_t *root, struct error *error)
+{
+	json_t *results = must_have(json_array());
+
+	html_add_result(results, NULL, root);
+	html_print(presenter->page.stream, results);
+	json_decref(results);
+	return output_commit(&presenter->page, error);
+}
+
+static int present_timeline(struct presenter *presenter, const struct result *result,
+			    struct error *error)
+{
+	uint64_t slots;
+
+	if (timeline_write(presenter->timeline.stream, result, presenter->window, &slots, error))
+		return error_context(error, "--timeline");
+	if (!slots)
+		notice("the timeline is empty: every run ends before slot %s",
+		       format_count(presenter->window.first_slot).text);
+	return output_commit(&presenter->timeline, error);
 }
 
 int present_document(struct presenter *presenter, const json_t *root, struct error *error)
@@ -64,24 +205,31 @@ int present_document(struct presenter *presenter, const json_t *root, struct err
 		csv_print(presenter->output.stream, rows);
 		json_decref(rows);
 	}
-	return output_commit(&presenter->output, error);
+	if (output_commit(&presenter->output, error))
+		return -1;
+	return presenter->page.stream ? present_page(presenter, root, error) : 0;
 }
 
 int present_result(struct presenter *presenter, const struct result *result, struct error *error)
 {
 	json_t *root = result_json(result);
-	int failed;
+	bool paged = presenter->page.stream, failed;
 
+	if (paged || presenter->format == FORMAT_JSON)
+		add_worst_requests(root, result, paged);
 	if (presenter->format == FORMAT_TABLE)
 		table_print(presenter->output.stream, result);
-	failed = present_document(presenter, root, error);
+	failed = present_document(presenter, root, error) ||
+		 (presenter->timeline.stream && present_timeline(presenter, result, error));
 	json_decref(root);
 	if (!failed && args_get(presenter->args, "check"))
 		return verdict_check(result, error);
-	return failed;
+	return failed ? -1 : 0;
 }
 
 void presenter_close(struct presenter *presenter)
 {
 	output_discard(&presenter->output);
+	output_discard(&presenter->page);
+	output_discard(&presenter->timeline);
 }

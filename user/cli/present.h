@@ -6,6 +6,7 @@
 #include "base/output.h"
 #include "cli/command.h"
 #include "report/result.h"
+#include "report/timeline.h"
 
 enum format {
 	FORMAT_TABLE,
@@ -23,25 +24,31 @@ struct presenter {
 	const struct args *args;
 	enum format format;
 	struct output output;
+	struct output page, timeline; /* with no stream, unless they were asked for */
+	struct timeline_window window;
 };
 
 /* Before the work, so that a bad flag or path costs nothing. */
 int presenter_open(const struct args *args, struct presenter *presenter, struct error *error);
 
-/* For run and sim: the result is set up, and has not been run yet. */
+/* For run and sim: the result is set up, and has not been run yet. Shows --live. */
 int presenter_preview(struct presenter *presenter, const struct result *result,
 		      struct error *error);
 
-/* Writes the result, then applies --check. */
+/* Writes the result, its report and its timeline, then applies --check. */
 int present_result(struct presenter *presenter, const struct result *result, struct error *error);
 
 /*
  * For a command with a table of its own: print that to `output.stream` if the format is
- * FORMAT_TABLE, then call this in any case. It writes @root in the other formats, and commits.
+ * FORMAT_TABLE, then call this in any case. It writes @root in the other formats and as the
+ * report, and commits.
  */
 int present_document(struct presenter *presenter, const json_t *root, struct error *error);
 
 /* Also after a failure, or on a zeroed presenter. */
 void presenter_close(struct presenter *presenter);
+
+/* Whether two paths, which need not exist, name one regular file. NULL and "-" name none. */
+bool is_same_file(const char *path, const char *other);
 
 #endif

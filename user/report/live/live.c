@@ -1,0 +1,328 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The live view's clock and keys. */
+#include <stdarg.h>
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "report/live/live.h"
+#include "report/live/view.h"
+#include "report/progress.h"
+
+#define USUAL_SPEED 2
+#define TOP_SPEED 65536
+#define FRAMES_PER_SECOND 16
+/* At speeds that a room can follow, a steal stays on show for a while. */
+#define LINGER_MS 3000
+#define LINGER_SPEED 4
+/* Long moves are made in strides, with a look at the keyboard between them. */
+#define STRIDE_SLOTS 16384
+/* How far the opening looks for a steal, and how many slots before it the view then starts. */
+#define OPENING_SLOTS 2000000
+#define LEAD_IN_SLOTS 6
+#define ESCAPE 27
+
+static void say(struct view *view, const char *format, ...) PRINTF_LIKE(2);
+
+static void say(struct view *view, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(view->message, sizeof(view->message), format, arguments);
+	va_end(arguments);
+}
+
+static int open_pane(const struct view *view, size_t index, struct pane *pane, struct error *error)
+{
+	pane_close(pane);
+	return pane_open(pane, &view->stage.layouts[view->stage.shown[index]],
+			 view->stage.workloads, error);
+}
+
+static int rewind_panes(struct view *view, struct error *error)
+{
+	view->slots = 0;
+	for (size_t index = 0; index < stage_panes(&view->stage); index++) {
+		if (open_pane(view, index, &view->panes[index], error))
+			return -1;
+	}
+	return 0;
+}
+
+/* Only a long job looks for a key, so that keys typed ahead of a short one keep their meaning. */
+static bool is_cancelled(struct view *view, uint64_t began_ns, uint64_t slot)
+{
+	int key;
+
+	if (now_ns() - began_ns < NS_PER_SECOND)
+		return terminal_interrupted();
+	say(view, "Replaying slot %s; any key stops.", format_count(slot).text);
+	draw_view(view);
+	key = terminal_key(0);
+	say(view, "%s", "");
+	if (key == 'q')
+		ungetch(key);
+	return (key != ERR && key != KEY_RESIZE) || terminal_interrupted();
+}
+
+/* Makes @slots have happened. The way back is a replay from the start. */
+static int seek(struct view *view, uint64_t slots, struct error *error)
+{
+	uint64_t began_ns = now_ns();
+
+	if (slots < view->slots && rewind_panes(view, error))
+		return -1;
+	do {
+		uint64_t stop =
+			slots - view->slots > STRIDE_SLOTS ? view->slots + STRIDE_SLOTS : slots;
+		bool ended = true;
+
+		for (size_t index = 0; index < stage_panes(&view->stage); index++) {
+			struct pane *pane = &view->panes[index];
+
+			if (pane_advance(pane, stop, error))
+				return -1;
+			ended &= pane->ended;
+			view->slots = pane->slots > view->slots ? pane->slots : view->slots;
+		}
+		if (ended) {
+			view->playing = false;
+			say(view,
+			    "The run has ended. Press r to start again, or q for the results.");
+			return 0;
+		}
+	} while (view->slots < slots && !is_cancelled(view, began_ns, view->slots));
+	return 0;
+}
+
+/* Runs a pane's layout out of sight: to its end, to @limit or, if asked, to the next steal. */
+static int scout(struct view *view, size_t index, struct pane *ahead, uint64_t limit,
+		 bool for_steal, struct error *error)
+{
+	uint64_t began_ns = now_ns();
+
+	if (open_pane(view, index, ahead, error))
+		return -1;
+	ahead->steals_from = for_steal ? view->slots : NO_SLOT;
+	while (!ahead->ended && ahead->slots < limit && ahead->first_steal == NO_SLOT &&
+	       !is_cancelled(view, began_ns, ahead->slots)) {
+		if (pane_advance(ahead, ahead->slots + STRIDE_SLOTS, error))
+			return -1;
+	}
+	return 0;
+}
+
+/* Sets *@slot to the next steal on either side, or to NO_SLOT with a message. */
+static int find_steal(struct view *view, uint64_t limit, uint64_t *slot, struct error *error)
+{
+	struct pane ahead = { NULL };
+	int failed = 0;
+
+	*slot = NO_SLOT;
+	say(view, "Only a shared partition without the sequencer can have an entry stolen.");
+	for (size_t index = 0; index < stage_panes(&view->stage) && !failed; index++) {
+		if (!layout_shares(view->panes[index].layout, LLC_BEST_EFFORT))
+			continue;
+		failed = scout(view, index, &ahead, *slot < limit ? *slot : limit, true, error);
+		*slot = ahead.first_steal < *slot ? ahead.first_steal : *slot;
+		if (ahead.ended)
+			say(view, "No entry is stolen in the rest of this run.");
+		else
+			say(view, "No entry is stolen before slot %s; n looks further.",
+			    format_count(ahead.slots).text);
+	}
+	if (*slot != NO_SLOT)
+		say(view, "%s", "");
+	pane_close(&ahead);
+	return failed;
+}
+
+static int go_to_steal(struct view *view, struct error *error)
+{
+	uint64_t slot;
+
+	if (find_steal(view, NO_SLOT, &slot, error))
+		return -1;
+	return slot == NO_SLOT ? 0 : seek(view, slot + 1, error);
+}
+
+static int go_to_worst(struct view *view, struct error *error)
+{
+	const struct machine *machine = view->stage.machine;
+	struct llc_counts counts, worst = { 0 };
+	struct pane ahead = { NULL };
+	uint32_t worst_core = 0;
+	int failed = scout(view, 0, &ahead, NO_SLOT, false, error);
+	bool found = !failed && ahead.ended;
+
+	for (uint32_t core = 0; found && core < machine->config.cores; core++) {
+		llc_model_counts(replay_model(ahead.replay), core, &counts);
+		if (counts.max_latency > worst.max_latency) {
+			worst = counts;
+			worst_core = core;
+		}
+	}
+	pane_close(&ahead);
+	if (!worst.max_latency)
+		return failed;
+	failed = seek(view, worst.worst_slot + 1, error);
+	if (view->slots == worst.worst_slot + 1)
+		say(view, "On the left, %s now sends the run's worst request: %s cycles.",
+		    core_name(machine, worst_core).text, format_count(worst.max_latency).text);
+	return failed;
+}
+
+static int change_layout(struct view *view, size_t index, struct error *error)
+{
+	uint64_t slots = view->slots;
+
+	view->stage.shown[index] = (view->stage.shown[index] + 1) % view->stage.layout_count;
+	return rewind_panes(view, error) || seek(view, slots, error) ? -1 : 0;
+}
+
+static void turn_page(struct view *view, int by)
+{
+	const struct llc_config *config = &view->stage.machine->config;
+	int cores = (int)cores_per_page(view);
+	int pages = ((int)config->schedule_length + cores - 1) / cores;
+
+	if (view->page < 0)
+		view->page = (int)slot_owner(config, view->slots - 1) / cores;
+	view->page = (view->page + pages + by) % pages;
+}
+
+/* The keys that move in time. They all pause. */
+static int move_by_key(struct view *view, int key, struct error *error)
+{
+	if (key != KEY_RIGHT && key != KEY_LEFT &&
+	    !(key < 128 && key > 0 && strchr(".>,<nwr", key)))
+		return 0;
+	view->playing = false;
+	switch (key) {
+	case 'n':
+		return go_to_steal(view, error);
+	case 'w':
+		return go_to_worst(view, error);
+	case 'r':
+		return seek(view, 1, error);
+	case KEY_LEFT:
+	case ',':
+	case '<':
+		return seek(view, view->slots > 1 ? view->slots - 1 : 1, error);
+	default:
+		return seek(view, view->slots + 1, error);
+	}
+}
+
+static int obey(struct view *view, int key, struct error *error)
+{
+	say(view, "%s", "");
+	if (key == ' ')
+		view->playing = !view->playing;
+	else if ((key == '+' || key == '=') && view->slots_per_second < TOP_SPEED)
+		view->slots_per_second *= 2;
+	else if (key == '-' && view->slots_per_second > 1)
+		view->slots_per_second /= 2;
+	else if (key == '?' || key == 'h')
+		view->helping = true;
+	else if (key == KEY_UP || key == KEY_DOWN)
+		turn_page(view, key == KEY_UP ? -1 : 1);
+	else if (key == 'f')
+		view->page = -1;
+	else if (key == '1' || key == '2')
+		return change_layout(view, (size_t)(key - '1'), error);
+	else
+		return move_by_key(view, key, error);
+	return 0;
+}
+
+static bool shows_steal(const struct view *view)
+{
+	for (size_t index = 0; index < stage_panes(&view->stage); index++) {
+		if (pane_slot(&view->panes[index], view->slots - 1).stole)
+			return true;
+	}
+	return false;
+}
+
+/* How long this frame stays, or -1 for until a key comes. */
+static int frame_ms(const struct view *view)
+{
+	unsigned int speed = view->slots_per_second;
+
+	if (!view->playing || view->helping)
+		return -1;
+	if (speed <= LINGER_SPEED && shows_steal(view))
+		return LINGER_MS;
+	return 1000 / (int)(speed < FRAMES_PER_SECOND ? speed : FRAMES_PER_SECOND);
+}
+
+static int play_frame(struct view *view, struct error *error)
+{
+	unsigned int slots = view->slots_per_second / FRAMES_PER_SECOND;
+
+	return seek(view, view->slots + (slots ? slots : 1), error);
+}
+
+static int open_at_first_steal(struct view *view, struct error *error)
+{
+	uint64_t slot;
+
+	if (find_steal(view, OPENING_SLOTS, &slot, error))
+		return -1;
+	if (slot == NO_SLOT || slot <= LEAD_IN_SLOTS)
+		return seek(view, 1, error);
+	if (seek(view, slot - LEAD_IN_SLOTS, error))
+		return -1;
+	if (slot > (uint64_t)PANE_PERIODS * view->stage.machine->config.schedule_length)
+		say(view, "Skipped ahead: the first steal is in slot %s. Press r for slot 0.",
+		    format_count(slot).text);
+	return 0;
+}
+
+static int watch(struct view *view, struct error *error)
+{
+	int failed = open_at_first_steal(view, error);
+
+	while (!failed && !terminal_interrupted()) {
+		int key;
+
+		draw_view(view);
+		key = terminal_key(frame_ms(view));
+		if (key == ERR)
+			failed = play_frame(view, error);
+		else if (key == KEY_RESIZE)
+			continue;
+		else if (view->helping && key != 'q')
+			view->helping = false;
+		else if (key == 'q' || key == 'Q' || key == ESCAPE)
+			break;
+		else
+			failed = obey(view, key, error);
+	}
+	return failed;
+}
+
+int live_check(struct error *error)
+{
+	return terminal_check(error);
+}
+
+int live_show(const struct result *result, struct error *error)
+{
+	struct view view = { .playing = true, .slots_per_second = USUAL_SPEED, .page = -1 };
+	bool failed = stage_set(result, &view.stage, error) || rewind_panes(&view, error) ||
+		      terminal_open(error);
+
+	if (!failed) {
+		failed = watch(&view, error);
+		terminal_close();
+	}
+	if (!failed && view.stage.lesson_flags)
+		notice("the live view showed a lesson, not the runs below; for its counts, add %s",
+		       view.stage.lesson_flags);
+	for (size_t index = 0; index < PANES; index++)
+		pane_close(&view.panes[index]);
+	stage_free(&view.stage);
+	return failed ? -1 : 0;
+}

@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* One side of the live view: a replay, and what is remembered of its past. */
+#ifndef REPORT_LIVE_PANE_H
+#define REPORT_LIVE_PANE_H
+
+#include "analysis/replay.h"
+#include "report/result.h"
+
+/* Enough for the periods that a wide screen shows of the longest schedule. */
+#define PANE_PERIODS 32
+#define NO_SLOT UINT64_MAX
+
+struct pane {
+	const struct layout *layout;
+	struct job job;
+	struct replay *replay;
+	struct core_bounds *bounds;
+	struct bus_slot *history; /* a ring, by slot */
+	size_t history_length;
+	bool shares;
+	uint64_t slots; /* that have happened */
+	bool ended;
+	uint64_t steals;
+	struct bus_slot last_steal;
+	struct bus_slot focus; /* the request whose set is on show */
+	uint64_t steals_from, first_steal; /* the first steal in that slot or later, or NO_SLOT */
+};
+
+/* The pane must then stay where it is. Closing a zeroed or failed pane is harmless. */
+int pane_open(struct pane *pane, const struct layout *layout, const struct workload *workloads,
+	      struct error *error);
+void pane_close(struct pane *pane);
+
+/* Moves on until @slots have happened, or the run has ended. */
+int pane_advance(struct pane *pane, uint64_t slots, struct error *error);
+
+/* What a recent slot carried. */
+struct bus_slot pane_slot(const struct pane *pane, uint64_t slot);
+
+#endif

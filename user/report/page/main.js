@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-2.0-only
+// The page: for each result its finding, and then its sections.
+
+const SECTIONS = [
+	latencySection, distributionSection, costSection, hardwareSection, requestSection,
+	countsSection, notesSection, repeatSection,
+];
+
+/* A field that was damaged by hand costs its section, not the page. */
+function guarded(build, ...values) {
+	const charts = pendingCharts.length;
+
+	try {
+		return build(...values);
+	} catch (fault) {
+		pendingCharts.length = charts;
+		console.error(fault);
+		return el('p.warning', `A part of this result could not be drawn (${fault.message}).`);
+	}
+}
+
+function findingOf(result) {
+	return result.finding ?? `${plural(result.runs.length, 'layout')}, with no stated finding.`;
+}
+
+function header(file, result) {
+	const source = [`llcbench ${result.command ?? 'result'}`, result.engine && `${result.engine} engine`, file];
+
+	return el('header', el('p.kicker', source.filter(Boolean).join('  ·  ')), el('h1', findingOf(result)),
+		  result.machine && el('p.quiet', machineText(result.machine),
+				       result.warmup > 0 && ` Each core's first ${count(result.warmup)} accesses are not counted.`));
+}
+
+function article({ file, result }, index) {
+	const element = el('article', guarded(header, file, result), SECTIONS.map(build => guarded(build, result)));
+
+	element.id = `result-${index + 1}`;
+	return element;
+}
+
+/* Every finding, and the curves that only several results together can draw. */
+function overview(entries) {
+	const joint = facetsOf(entries.map(entry => entry.result)).filter(facet =>
+		distinct(facet.points.map(point => point.result)).length > 1);
+	const item = ({ file, result }, index) => {
+		const link = el('a', file);
+
+		link.href = `#result-${index + 1}`;
+		return el('li', link, ': ', findingOf(result));
+	};
+
+	return el('nav', el('p.kicker', 'llcbench report'), el('h1', `${entries.length} results`),
+		  el('ul', entries.map(item)), joint.length > 0 && rangeSection(joint));
+}
+
+function main() {
+	const entries = JSON.parse(document.getElementById('results').textContent);
+	const page = document.querySelector('main');
+
+	if (entries.length > 1)
+		page.append(guarded(overview, entries));
+	entries.forEach((entry, index) => page.append(article(entry, index)));
+	drawCharts();
+}
+
+main();

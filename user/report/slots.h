@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Slots as JSON, and the record of a run's worst request. docs/report.md lists the fields. */
+#ifndef REPORT_SLOTS_H
+#define REPORT_SLOTS_H
+
+#include "analysis/replay.h"
+#include "report/result.h"
+
+/* A string, because JSON readers round numbers beyond 2^53. */
+json_t *address_json(const struct machine *machine, uint64_t line);
+json_t *bus_slot_json(const struct machine *machine, const struct bus_slot *slot);
+
+/* Replays @job, and adds to @record the slots of the request that @core first sent in @first_slot. */
+int describe_request(const struct machine *machine, const struct job *job, uint32_t core,
+		     uint64_t first_slot, uint64_t latency, json_t *record, struct error *error);
+
+/*
+ * Adds `worst_requests` to the result's JSON. Unless @at_any_cost, a request that lies deep in a
+ * long run gets a reason in place of its slots.
+ */
+void add_worst_requests(json_t *root, const struct result *result, bool at_any_cost);
+
+#endif
