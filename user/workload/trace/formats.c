@@ -1,0 +1,291 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <endian.h>
+#include <string.h>
+
+#include "base/format.h"
+#include "workload/trace/formats.h"
+
+const char *const trace_format_names[] = { "din", "xdin", "lackey", "pinatrace", "champsim", NULL };
+
+const uint8_t hex_digits[256] = {
+	['0'] = 1,  2,	3,  4,	5,  6,	7, 8, 9, 10, /* to 9 */
+	['A'] = 11, 12, 13, 14, 15, 16, /* to F */
+	['a'] = 11, 12, 13, 14, 15, 16, /* to f */
+};
+
+/* Dinero's labels, by number. */
+#define DINERO_LETTERS "rwimcv"
+#define DINERO_LABELS 6
+#define DINERO_COPY_BACK 4
+static const enum llc_access_kind dinero_kinds[] = { LLC_LOAD, LLC_STORE, LLC_FETCH, LLC_LOAD };
+
+struct cursor {
+	const char *at, *end;
+	bool overflow;
+};
+
+static bool take_blanks(struct cursor *cursor)
+{
+	const char *start = cursor->at;
+
+	cursor->at = skip_blanks(start);
+	return cursor->at > start;
+}
+
+/* A mark, with any blanks around it. */
+static bool take_mark(struct cursor *cursor, char mark)
+{
+	take_blanks(cursor);
+	if (*cursor->at != mark)
+		return false;
+	cursor->at = skip_blanks(cursor->at + 1);
+	return true;
+}
+
+/* One of @letters, in either case, and the blanks after it. */
+static bool take_letter(struct cursor *cursor, const char *letters, uint64_t *index)
+{
+	for (*index = 0; letters[*index]; ++*index) {
+		if (*cursor->at == letters[*index] || *cursor->at == letters[*index] - 'a' + 'A') {
+			cursor->at++;
+			return take_blanks(cursor);
+		}
+	}
+	return false;
+}
+
+static bool take_hex(struct cursor *cursor, uint64_t *value)
+{
+	const char *at = cursor->at;
+	uint64_t sum = 0, lost = 0;
+
+	if (at[0] == '0' && (at[1] == 'x' || at[1] == 'X'))
+		at += 2;
+	if (!is_hex(*at))
+		return false;
+	for (; is_hex(*at); at++) {
+		lost |= sum >> 60;
+		sum = sum << 4 | hex_value(*at);
+	}
+	cursor->at = at;
+	cursor->overflow |= lost != 0;
+	*value = sum;
+	return true;
+}
+
+/* Stops growing once it is too large. */
+static bool take_decimal_size(struct cursor *cursor, uint64_t *size)
+{
+	const char *start = cursor->at;
+
+	for (*size = 0; is_decimal(*cursor->at); cursor->at++) {
+		if (*size <= MAX_REFERENCE_BYTES)
+			*size = *size * 10 + hex_value(*cursor->at);
+	}
+	return cursor->at > start;
+}
+
+static bool only_a_comment_follows(struct cursor *cursor)
+{
+	take_blanks(cursor);
+	return cursor->at == cursor->end || is_comment(cursor->at);
+}
+
+static bool only_text_follows(struct cursor *cursor)
+{
+	struct line rest = { (char *)cursor->at, (char *)cursor->end, 0 };
+
+	return (take_blanks(cursor) || only_a_comment_follows(cursor)) && !line_is_binary(&rest);
+}
+
+static enum parse_result add_reference(struct record *record, uint64_t address, uint64_t size,
+				       enum llc_access_kind kind)
+{
+	if (!size || size > MAX_REFERENCE_BYTES)
+		return RECORD_BAD_SIZE;
+	if (size - 1 > UINT64_MAX - address)
+		return RECORD_WRAPS;
+	record->reference[record->count++] =
+		(struct reference){ address, address + (size - 1), kind };
+	return RECORD_OK;
+}
+
+static enum parse_result parse_din(struct cursor *cursor, struct record *record)
+{
+	uint64_t label, address;
+
+	if (!take_hex(cursor, &label) || label >= DINERO_LABELS || !take_blanks(cursor) ||
+	    !take_hex(cursor, &address) || !only_text_follows(cursor))
+		return RECORD_MALFORMED;
+	if (label >= DINERO_COPY_BACK)
+		return RECORD_OK;
+	return add_reference(record, address, 1, dinero_kinds[label]);
+}
+
+static enum parse_result parse_xdin(struct cursor *cursor, struct record *record)
+{
+	uint64_t label, address, size;
+
+	if (!take_letter(cursor, DINERO_LETTERS, &label) || !take_hex(cursor, &address) ||
+	    !take_blanks(cursor) || !take_hex(cursor, &size) || !only_text_follows(cursor))
+		return RECORD_MALFORMED;
+	if (label >= DINERO_COPY_BACK)
+		return RECORD_OK;
+	return add_reference(record, address, size, dinero_kinds[label]);
+}
+
+static enum parse_result parse_lackey(struct cursor *cursor, struct record *record)
+{
+	static const enum llc_access_kind kinds[] = { LLC_FETCH, LLC_LOAD, LLC_STORE, LLC_LOAD };
+	static const char letters[] = "ilsm";
+	uint64_t letter, address, size;
+	enum parse_result result;
+
+	if (!take_letter(cursor, letters, &letter) || !take_hex(cursor, &address) ||
+	    !take_mark(cursor, ',') || !take_decimal_size(cursor, &size) ||
+	    !only_a_comment_follows(cursor))
+		return RECORD_MALFORMED;
+	result = add_reference(record, address, size, kinds[letter]);
+	return letters[letter] == 'm' ? add_reference(record, address, size, LLC_STORE) : result;
+}
+
+/* printf's %p */
+static bool take_pointer(struct cursor *cursor, uint64_t *address)
+{
+	if (take_hex(cursor, address))
+		return true;
+	if (strncasecmp(cursor->at, "(nil)", strlen("(nil)")) != 0)
+		return false;
+	cursor->at += strlen("(nil)");
+	*address = 0;
+	return true;
+}
+
+/* Only instructions that touch memory are listed, so their fetches would mislead. */
+static enum parse_result parse_pinatrace(struct cursor *cursor, struct record *record)
+{
+	uint64_t instruction, writes, address;
+
+	if (!take_pointer(cursor, &instruction) || !take_mark(cursor, ':') ||
+	    !take_letter(cursor, "rw", &writes) || !take_pointer(cursor, &address) ||
+	    !only_text_follows(cursor))
+		return RECORD_MALFORMED;
+	return add_reference(record, address, 1, writes ? LLC_STORE : LLC_LOAD);
+}
+
+static const struct {
+	enum parse_result (*parse)(struct cursor *cursor, struct record *record);
+	const char *form;
+} text_formats[TRACE_CHAMPSIM] = {
+	{ parse_din, "a label from 0 to 5 and a hexadecimal address, such as '2 4001f0'" },
+	{ parse_xdin,
+	  "r, w, i, m, c or v, then address and size in hexadecimal, such as 'r 4001f0 8'" },
+	{ parse_lackey,
+	  "I, L, S or M, a hexadecimal address and a decimal size, such as ' L 04001f0,8'" },
+	{ parse_pinatrace,
+	  "an instruction's address, R or W, and an address, such as '0x4001f0: R 0x7ffc10'" },
+};
+
+enum parse_result parse_record(enum trace_format format, const struct line *line,
+			       struct record *record)
+{
+	struct cursor cursor = { skip_blanks(line->text), line->end, false };
+	enum parse_result result;
+
+	record->count = 0;
+	result = text_formats[format].parse(&cursor, record);
+	return cursor.overflow && result != RECORD_MALFORMED ? RECORD_TOO_WIDE : result;
+}
+
+enum trace_format format_of_line(const struct line *line)
+{
+	struct record record;
+
+	for (enum trace_format format = 0; format < TRACE_CHAMPSIM; format++) {
+		if (parse_record(format, line, &record) != RECORD_MALFORMED)
+			return format;
+	}
+	return TRACE_UNKNOWN;
+}
+
+static int explain_malformed(enum trace_format format, const struct line *line, struct error *error)
+{
+	enum trace_format other = format_of_line(line);
+
+	if (other != TRACE_UNKNOWN)
+		return bad_input(
+			error,
+			"'%s' is a record of %s, not of %s; keep to one format in a file, and check --trace-format",
+			line_excerpt(line).text, trace_format_names[other],
+			trace_format_names[format]);
+	return bad_input(
+		error, "'%s' is not a record of %s; write %s, or start a comment with #%s",
+		line_excerpt(line).text, trace_format_names[format], text_formats[format].form,
+		format == TRACE_LACKEY ? " ('llcbench record' keeps a program's own output out)" :
+					 "");
+}
+
+int explain_bad_record(enum trace_format format, const struct line *line, struct error *error)
+{
+	struct excerpt quoted = line_excerpt(line);
+	struct record record;
+
+	if (format == TRACE_UNKNOWN)
+		return bad_input(
+			error,
+			"'%s' is not a trace record; give a din ('2 4001f0'), xdin ('r 4001f0 8'), lackey (' L 04001f0,8'), pinatrace ('0x4001f0: R 0x7ffc10') or ChampSim trace, and start comments with #",
+			quoted.text);
+	switch (parse_record(format, line, &record)) {
+	case RECORD_TOO_WIDE:
+		return bad_input(error,
+				 "'%s' has a number of more than 64 bits; use at most 16 digits",
+				 quoted.text);
+	case RECORD_BAD_SIZE:
+		return bad_input(error, "'%s' has a size outside the limit; use 1 to %s bytes%s",
+				 quoted.text, format_count(MAX_REFERENCE_BYTES).text,
+				 format == TRACE_XDIN ? " (sizes in xdin are hexadecimal)" : "");
+	case RECORD_WRAPS:
+		return bad_input(error, "'%s' runs past address 2^64; correct its address or size",
+				 quoted.text);
+	default:
+		return explain_malformed(format, line, error);
+	}
+}
+
+struct champsim_record {
+	uint64_t instruction;
+	uint8_t is_branch, branch_taken;
+	uint8_t registers[6];
+	uint64_t stores[2], loads[4];
+};
+
+_Static_assert(sizeof(struct champsim_record) == CHAMPSIM_RECORD_BYTES, "the size on disk");
+
+static void add_if_used(struct record *record, uint64_t address, enum llc_access_kind kind)
+{
+	if (address)
+		add_reference(record, le64toh(address), 1, kind);
+}
+
+bool parse_champsim(const char *bytes, struct record *record)
+{
+	struct champsim_record raw;
+
+	memcpy(&raw, bytes, sizeof(raw));
+	record->count = 0;
+	add_if_used(record, raw.instruction, LLC_FETCH);
+	for (size_t i = 0; i < 4; i++)
+		add_if_used(record, raw.loads[i], LLC_LOAD);
+	for (size_t i = 0; i < 2; i++)
+		add_if_used(record, raw.stores[i], LLC_STORE);
+	return record->count && raw.is_branch <= 1 && raw.branch_taken <= 1;
+}
+
+/* There is no header. But no text has two such flags after a 48-bit address, even in UTF-32. */
+bool starts_like_champsim(const char *head, size_t size)
+{
+	struct record record;
+
+	return size >= CHAMPSIM_RECORD_BYTES && parse_champsim(head, &record) &&
+	       (!memcmp(head + 6, "\0\0", 2) || !memcmp(head + 6, "\xff\xff", 2));
+}

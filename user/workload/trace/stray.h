@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Lines that are no records: which may be skipped, and which were records before some damage. */
+#ifndef WORKLOAD_TRACE_STRAY_H
+#define WORKLOAD_TRACE_STRAY_H
+
+#include "base/input/lines.h"
+
+/* "==123== ...", and its kin with - and *. */
+bool is_valgrind_message(const struct line *line);
+
+/* For a line before the first record of any format. */
+bool may_be_title(const struct line *line);
+
+/* For a line among lackey's records. */
+bool may_be_program_output(const struct line *line);
+
+/* Where a lackey record starts that follows output with no newline of its own, or NULL. */
+char *find_trailing_lackey_record(const struct line *line);
+
+#endif
