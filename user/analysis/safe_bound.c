@@ -1,12 +1,170 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* The letters are those of docs/bounds.md: n sharers, w ways, m requests left in the queue. */
+#include <sys/param.h>
+
 #include "analysis/safe_bound.h"
+
+typedef unsigned __int128 wide;
+
+/* The longest time, in slots, from any moment to the start of a core's @count-th next slot. */
+static uint64_t core_span(const struct llc_config *config, uint32_t core, uint32_t count)
+{
+	uint32_t turns[LLC_MAX_SCHEDULE], own = 0, length = config->schedule_length;
+	uint64_t longest = 0;
+
+	for (uint32_t turn = 0; turn < length; turn++) {
+		if (config->schedule[turn] == core)
+			turns[own++] = turn;
+	}
+	for (uint32_t from = 0; from < own; from++) {
+		uint64_t to = from + count;
+
+		longest = MAX(longest, to / own * length + turns[to % own] - turns[from]);
+	}
+	return longest;
+}
+
+static uint64_t sharers_span(const struct llc_config *config, uint32_t partition, uint32_t count)
+{
+	uint64_t longest = 0;
+
+	for (uint32_t core = 0; core < config->cores; core++) {
+		uint64_t span = config->partition_of[core] == partition ?
+					core_span(config, core, count) :
+					0;
+
+		longest = MAX(longest, span);
+	}
+	return longest;
+}
+
+static uint64_t sequenced_one_set_periods(uint64_t n, uint64_t w, bool any_victim)
+{
+	if (!any_victim)
+		return 3 * n;
+	return w >= n ? MIN(4 * n, 2 * n + 4) : 4 * n;
+}
+
+static uint64_t sequenced_periods(uint64_t n, uint64_t w, bool any_victim)
+{
+	uint64_t to_clear[LLC_MAX_CORES + 1] = { 0 };
+
+	for (uint64_t m = 1; m <= n; m++) {
+		bool no_theft = any_victim || m == n;
+		uint64_t alone = 2 * (n - m) + 5 + to_clear[m - 1];
+		uint64_t early = (no_theft ? 2 : 5) + to_clear[m - 1];
+		uint64_t batch = (no_theft ? 2 : 4) + 2 * n + 3 + to_clear[m - MIN(m, w)];
+
+		to_clear[m] = MIN(alone, MAX(early, batch));
+	}
+	return 2 * n - 3 + to_clear[n];
+}
+
+static uint64_t sequenced_any_schedule_slots(const struct llc_config *config, uint32_t partition,
+					     uint32_t n)
+{
+	uint64_t sends = 2 * sharers_span(config, partition, 2);
+	uint64_t slots;
+
+	if (config->partition[partition].sets == 1)
+		return n * (sends + sharers_span(config, partition, 3));
+	slots = sharers_span(config, partition, 2 * n);
+	for (uint32_t m = 1; m <= n; m++)
+		slots += sends + sharers_span(config, partition, 2 * (n - m + 1));
+	return slots;
+}
+
+static uint64_t best_effort_periods(const struct llc_config *config,
+				    const struct llc_partition *partition, uint64_t n)
+{
+	uint64_t held = MIN((uint64_t)partition->sets * partition->ways,
+			    (uint64_t)config->l2.sets * config->l2.ways + n - 1);
+	uint64_t thefts = partition->ways * (n - 2) + held * (n - 1) * (n - 2) / 2;
+	uint64_t stale = 2 * n - 2, gap = 2 * n;
+
+	if (partition->sets == 1) {
+		stale = 0;
+		gap = config->victim == LLC_VICTIM_ANY ? 3 : 2;
+	}
+	return stale + gap * (thefts + 1) + (gap + 1) * held;
+}
+
+/* The most cycles from a miss time to the start of the slot that first sends its request. */
+static uint64_t wait_to_send(const struct llc_config *config, uint32_t core, uint32_t n)
+{
+	uint64_t lookup = config->l2_cycles;
+	uint32_t recalls = n > 1 ? n : 0;
+	uint64_t behind_eviction = core_span(config, core, recalls + 2) * config->slot_cycles;
+	uint64_t ready_at_once = core_span(config, core, n > 1 ? 2 : 1) * config->slot_cycles - 1;
+
+	if (config->l1i.ways && config->l1d.ways)
+		lookup += config->l1_cycles;
+	return MAX(behind_eviction, ready_at_once + lookup) - lookup;
+}
+
+/* @slots lie between the start of the first slot that sends a request and that of the last. */
+static struct safe_bound proven(const struct llc_config *config, uint32_t core, const char *theorem,
+				wide slots)
+{
+	uint32_t n = llc_config_sharers(config, config->partition_of[core]);
+	wide latency = (slots + 1) * config->slot_cycles;
+	wide stall = latency + wait_to_send(config, core, n);
+
+	if (stall > INT64_MAX)
+		return (struct safe_bound){ .reason = "the bound is 2^63 cycles or more" };
+	return (struct safe_bound){ (uint64_t)latency, (uint64_t)stall, NULL, theorem };
+}
 
 struct safe_bound safe_bound_for(const struct llc_config *config, unsigned int core)
 {
-	uint64_t period = (uint64_t)config->schedule_length * config->slot_cycles;
-	uint64_t latency = 2 * period + config->slot_cycles;
+	uint32_t index = config->partition_of[core], n = llc_config_sharers(config, index);
+	const struct llc_partition *partition = &config->partition[index];
+	bool any_victim = config->victim == LLC_VICTIM_ANY;
+	wide period = config->schedule_length;
 
-	if (llc_config_sharers(config, config->partition_of[core]) > 1)
-		return (struct safe_bound){ .reason = "no bound is proven for a shared partition" };
-	return (struct safe_bound){ .latency = latency, .stall = latency + 2 * period };
+	if (n == 1)
+		return proven(config, core, "P", core_span(config, core, 2));
+	if (partition->sharing == LLC_SEQUENCED) {
+		if (!llc_config_is_one_slot(config))
+			return proven(config, core, "SS, any schedule",
+				      sequenced_any_schedule_slots(config, index, n));
+		if (partition->sets == 1)
+			return proven(
+				config, core, "SS, one set",
+				period * sequenced_one_set_periods(n, partition->ways, any_victim));
+		return proven(config, core, "SS, many sets",
+			      period * sequenced_periods(n, partition->ways, any_victim));
+	}
+	if (!llc_config_is_one_slot(config))
+		return (struct safe_bound){
+			.reason = "without the sequencer, a core with two slots can starve another"
+		};
+	if (any_victim && n > 2)
+		return (struct safe_bound){
+			.reason =
+				"without the sequencer, --victim any can starve one of three cores"
+		};
+	return proven(config, core, "NSS", period * best_effort_periods(config, partition, n));
+}
+
+uint32_t l2_sets_reached(const struct llc_config *config, uint32_t partition)
+{
+	uint32_t divisor = config->l2.sets, rest = config->partition[partition].sets;
+
+	while (rest) {
+		uint32_t next = divisor % rest;
+
+		divisor = rest;
+		rest = next;
+	}
+	return config->l2.sets / divisor;
+}
+
+bool never_recalls(const struct llc_config *config, uint32_t partition)
+{
+	uint64_t per_core = (uint64_t)l2_sets_reached(config, partition) * config->l2.ways;
+
+	return config->victim == LLC_VICTIM_UNHELD &&
+	       per_core * llc_config_sharers(config, partition) <=
+		       config->partition[partition].ways;
 }
