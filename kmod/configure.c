@@ -111,12 +111,12 @@ static int build(struct llcshare_session *session, const struct llc_config *conf
 	exchange = llc_exchange_init(memory, config, wanted->gate_ns);
 	exchange->context = session;
 
-	mutex_lock(&session->lock);
+	llcshare_lock(&session->lock);
 	session->memory = memory;
 	session->memory_size = size;
 	session->thread = thread;
 	session->exchange = exchange;
-	mutex_unlock(&session->lock);
+	llcshare_unlock(&session->lock);
 	return 0;
 }
 

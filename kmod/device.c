@@ -10,21 +10,16 @@
 #include "session.h"
 #include "version.h"
 
-static int lock_session(struct llcshare_session *session)
-{
-	return mutex_lock_interruptible(&session->lock) ? -ERESTARTSYS : 0;
-}
-
 /* On success the lock is held, and the caller is the thread attached to *@core. */
 static int lock_as_core(struct llcshare_session *session, u32 *core)
 {
-	int err = lock_session(session);
+	int err = llcshare_lock_interruptible(&session->lock);
 
 	if (err)
 		return err;
 	err = llcshare_session_check_caller(session, core);
 	if (err)
-		mutex_unlock(&session->lock);
+		llcshare_unlock(&session->lock);
 	return err;
 }
 
@@ -76,11 +71,11 @@ static int ioctl_attach(struct llcshare_session *session, const void __user *arg
 	int err = copy_core(&core, argument);
 
 	if (!err)
-		err = lock_session(session);
+		err = llcshare_lock_interruptible(&session->lock);
 	if (err)
 		return err;
 	err = llcshare_session_attach(session, core);
-	mutex_unlock(&session->lock);
+	llcshare_unlock(&session->lock);
 	return err;
 }
 
@@ -126,7 +121,7 @@ static int ioctl_submit(struct llcshare_session *session, const void __user *arg
 		return err;
 	err = wait_for_room(session, &batch);
 	accesses = session->exchange->port[batch.core].filling;
-	mutex_unlock(&session->lock);
+	llcshare_unlock(&session->lock);
 
 	/* Only this thread can take the room away, and a page fault must not hold up the others. */
 	if (!err)
@@ -137,7 +132,7 @@ static int ioctl_submit(struct llcshare_session *session, const void __user *arg
 		return err;
 	llcshare_session_commit(session, batch.core, batch.count,
 				batch.flags & LLCSHARE_BATCH_LAST);
-	mutex_unlock(&session->lock);
+	llcshare_unlock(&session->lock);
 	return 0;
 }
 
@@ -154,7 +149,7 @@ static int ioctl_release(struct llcshare_session *session, void __user *argument
 	if (err)
 		return err;
 	err = llcshare_gate_hold(session, &release);
-	mutex_unlock(&session->lock);
+	llcshare_unlock(&session->lock);
 	if (err)
 		return err;
 	if (copy_to_user(argument, &release, sizeof(release)))
@@ -162,9 +157,9 @@ static int ioctl_release(struct llcshare_session *session, void __user *argument
 
 	/* The release is used up only once the caller has it. */
 	if (release.access < release.limit) {
-		mutex_lock(&session->lock);
+		llcshare_lock(&session->lock);
 		llc_exchange_drop_release(session->exchange, release.core);
-		mutex_unlock(&session->lock);
+		llcshare_unlock(&session->lock);
 	}
 	return 0;
 }
@@ -182,7 +177,7 @@ static int ioctl_wait(struct llcshare_session *session, const void __user *argum
 		err = llcshare_session_wait(session, core, LLC_GOAL_END);
 	else
 		err = -EDEADLK;
-	mutex_unlock(&session->lock);
+	llcshare_unlock(&session->lock);
 	return err;
 }
 
@@ -198,7 +193,7 @@ static_assert(sizeof(struct llcshare_counts) == COUNTS_AT + sizeof(struct llc_co
 
 static int read_counts(struct llcshare_session *session, u32 core, struct llc_counts *counts)
 {
-	int err = lock_session(session);
+	int err = llcshare_lock_interruptible(&session->lock);
 
 	if (err)
 		return err;
@@ -207,7 +202,7 @@ static int read_counts(struct llcshare_session *session, u32 core, struct llc_co
 		err = session->error ?: -EAGAIN;
 	if (!err)
 		llc_model_counts(session->exchange->model, core, counts);
-	mutex_unlock(&session->lock);
+	llcshare_unlock(&session->lock);
 	return err;
 }
 
@@ -231,7 +226,7 @@ static int ioctl_counts(struct llcshare_session *session, void __user *argument)
 
 static int ioctl_abort(struct llcshare_session *session, unsigned long argument)
 {
-	int err = argument ? -EINVAL : lock_session(session);
+	int err = argument ? -EINVAL : llcshare_lock_interruptible(&session->lock);
 
 	if (err)
 		return err;
@@ -239,7 +234,7 @@ static int ioctl_abort(struct llcshare_session *session, unsigned long argument)
 		llcshare_session_abort(session, -EPIPE);
 	else
 		err = -ENOTCONN;
-	mutex_unlock(&session->lock);
+	llcshare_unlock(&session->lock);
 	return err;
 }
 

@@ -32,9 +32,9 @@ static int sleep_until(struct llcshare_session *session, struct llcshare_thread 
 			return -ERESTARTSYS;
 		nap(session, thread, min(due, roll_call));
 		if (ktime_before(roll_call, due)) {
-			mutex_lock(&session->lock);
+			llcshare_lock(&session->lock);
 			llcshare_session_call_roll(session);
-			mutex_unlock(&session->lock);
+			llcshare_unlock(&session->lock);
 		}
 	}
 }
@@ -62,8 +62,8 @@ int llcshare_gate_hold(struct llcshare_session *session, struct llcshare_release
 	if (!llc_exchange_slot_time(exchange, session->epoch_ns, next->slot, &release->due_ns))
 		return -EOVERFLOW;
 	llc_exchange_slot_time(exchange, session->epoch_ns, next->first_slot, &release->sent_ns);
-	mutex_unlock(&session->lock);
+	llcshare_unlock(&session->lock);
 	err = sleep_until(session, &session->thread[release->core], ns_to_ktime(release->due_ns));
-	mutex_lock(&session->lock);
+	llcshare_lock(&session->lock);
 	return err;
 }

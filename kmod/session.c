@@ -19,7 +19,7 @@ struct llcshare_session *llcshare_session_create(void)
 
 	if (!session)
 		return NULL;
-	mutex_init(&session->lock);
+	llcshare_lock_init(&session->lock);
 	session->id = atomic_inc_return(&last_id);
 	return session;
 }
@@ -31,7 +31,6 @@ void llcshare_session_destroy(struct llcshare_session *session)
 			put_task_struct(session->thread[core].task);
 	}
 	llcshare_free(session->memory, session->memory_size);
-	mutex_destroy(&session->lock);
 	kfree(session);
 }
 
@@ -145,10 +144,10 @@ void llcshare_session_call_roll(struct llcshare_session *session)
 
 void llcshare_session_leave(struct llcshare_session *session)
 {
-	mutex_lock(&session->lock);
+	llcshare_lock(&session->lock);
 	if (session->exchange)
 		abort_if_gone(session, current);
-	mutex_unlock(&session->lock);
+	llcshare_unlock(&session->lock);
 }
 
 static void drive(struct llcshare_session *session)
@@ -159,9 +158,9 @@ static void drive(struct llcshare_session *session)
 	if (session->exchange->status == LLC_OUT_OF_TIME)
 		llcshare_session_abort(session, -EOVERFLOW);
 	wake_sleepers(session);
-	mutex_unlock(&session->lock);
+	llcshare_unlock(&session->lock);
 	cond_resched();
-	mutex_lock(&session->lock);
+	llcshare_lock(&session->lock);
 	session->driven = false;
 }
 
@@ -172,10 +171,10 @@ static void doze(struct llcshare_session *session, struct llcshare_thread *threa
 
 	thread->goal = goal;
 	WRITE_ONCE(thread->woken, false);
-	mutex_unlock(&session->lock);
+	llcshare_unlock(&session->lock);
 	left = wait_event_interruptible_timeout(thread->wait, READ_ONCE(thread->woken),
 						msecs_to_jiffies(LLCSHARE_ROLL_CALL_MS));
-	mutex_lock(&session->lock);
+	llcshare_lock(&session->lock);
 	thread->goal = LLC_GOAL_NONE;
 	if (left <= 0)
 		llcshare_session_call_roll(session);

@@ -10,9 +10,10 @@
 #ifndef LLCSHARE_SESSION_H
 #define LLCSHARE_SESSION_H
 
-#include <linux/mutex.h>
+#include <linux/atomic.h>
 #include <linux/wait.h>
 
+#include "lock.h"
 #include "model/exchange.h"
 #include "uapi/llcshare.h"
 
@@ -28,7 +29,7 @@ struct llcshare_thread {
 };
 
 struct llcshare_session {
-	struct mutex lock; /* see above */
+	struct llcshare_lock lock;
 	u32 id; /* names it in trace events */
 	int error; /* why the run was given up; set once, and also read without the lock */
 	atomic_t claimed; /* by the CONFIGURE that is building the model, or has built it */
