@@ -84,7 +84,7 @@ bool may_be_title(const struct line *line)
 	       (count > 1 && words[1].size > 1 && !has_digit(words[1]));
 }
 
-static bool has_lackey_prefix(const char *at)
+bool has_lackey_prefix(const char *at)
 {
 	return !strncmp(at, "I  ", LACKEY_PREFIX) || !strncmp(at, " L ", LACKEY_PREFIX) ||
 	       !strncmp(at, " S ", LACKEY_PREFIX) || !strncmp(at, " M ", LACKEY_PREFIX);

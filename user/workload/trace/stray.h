@@ -8,6 +8,9 @@
 /* "==123== ...", and its kin with - and *. */
 bool is_valgrind_message(const struct line *line);
 
+/* "I  ", " L ", " S " or " M ", as lackey starts a record. */
+bool has_lackey_prefix(const char *at);
+
 /* For a line before the first record of any format. */
 bool may_be_title(const struct line *line);
 
