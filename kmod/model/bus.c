@@ -4,32 +4,42 @@
 
 #define MAX_CYCLES (1ULL << 62)
 
-/* Moves a partition on to its next slot that may have work, and returns that slot's turn. */
-llc_inline u32 seek_busy_slot(const struct llc_model *model, struct llc_part *part)
+void llc_part_link_turns(const struct llc_model *model, struct llc_part *part)
 {
-	const u64 length = model->schedule_length.value;
-	u64 turn = part->slot - part->period;
+	struct llc_turn *following = NULL;
 
-	if (turn >= length) {
-		turn -= length;
-		if (unlikely(turn >= length))
-			turn = llc_remainder(turn, model->schedule_length);
-		part->period = part->slot - turn;
-	}
-	for (;;) {
-		u64 busy = part->busy[turn / 64] >> (turn % 64);
+	/* Backwards, and twice round, so that the last turns find the first. */
+	for (u32 left = 2 * part->turn_count; left--;) {
+		struct llc_turn *turn =
+			&part->turns[left - (left >= part->turn_count) * part->turn_count];
 
-		if (likely(busy)) {
-			turn += __builtin_ctzll(busy);
-			part->slot = part->period + turn;
-			return (u32)turn;
+		if (following) {
+			turn->next = following;
+			turn->gap = following->offset - turn->offset +
+				    (following <= turn) * model->schedule_length;
 		}
-		turn = (turn | 63) + 1;
-		if (turn >= length) {
-			turn = 0;
-			part->period += length;
-		}
+		if (!turn->core->retired)
+			following = turn;
 	}
+}
+
+static __always_inline void next_turn(struct llc_part *part)
+{
+	part->slot += part->turn->gap;
+	part->turn = part->turn->next;
+}
+
+/* Moves on to the first slot that starts after @time, past any number of idle ones. */
+static __always_inline void skip_past(const struct llc_model *model, struct llc_part *part,
+				      u64 time)
+{
+	u64 idle = time - part->slot * model->slot_cycles;
+
+	if (idle >= model->period_cycles.value)
+		part->slot += llc_divide(idle, model->period_cycles) * model->schedule_length;
+	do
+		next_turn(part);
+	while (part->slot * model->slot_cycles <= time);
 }
 
 /*
@@ -53,76 +63,100 @@ static bool catch_up(struct llc_model *model, struct llc_part *part, u64 time, b
 }
 
 /* A finished core sends its write-backs for as long as the run lasts. */
-static bool serve_finished_core(struct llc_model *model, struct llc_core *core, u32 turn)
+static bool serve_finished_core(struct llc_model *model, struct llc_core *core)
 {
 	struct llc_part *part = core->part;
 
-	if (!core->pwb.length) {
-		part->busy[turn / 64] &= ~(1ULL << (turn % 64));
-		return true;
-	}
-	if (!catch_up(model, part, part->slot * model->slot_cycles.value, false))
+	if (core->pwb.length && !catch_up(model, part, part->slot * model->slot_cycles, false))
 		return false;
-	if (part->unfinished) {
+	if (!part->unfinished)
+		return true;
+	if (core->pwb.length) {
 		llc_slot_write_back(model, core);
-		part->slot++;
+	} else if (!core->retired) {
+		core->retired = true;
+		llc_part_link_turns(model, part);
 	}
+	next_turn(part);
 	return true;
 }
 
-/* Runs a partition until its cores have all finished. */
-static enum llc_status run_partition(struct llc_model *model, struct llc_part *part, u64 limit)
+/* Runs a partition's slots before @stop, or until its cores have all finished. */
+static __always_inline enum llc_status run_slots(struct llc_model *model, struct llc_part *part,
+						 u64 stop)
 {
-	const u64 limit_time = limit * model->slot_cycles.value;
+	while (likely(part->slot < stop)) {
+		struct llc_core *core = part->turn->core;
+		u64 start = part->slot * model->slot_cycles;
 
-	while (part->unfinished) {
-		u32 turn = seek_busy_slot(model, part);
-		struct llc_core *core = &model->core[model->schedule[turn]];
-		u64 start = part->slot * model->slot_cycles.value;
-
-		if (unlikely(part->slot >= limit)) {
-			if (!catch_up(model, part, limit_time, true))
-				return LLC_NEEDS_INPUT;
-			return part->unfinished ? LLC_AT_LIMIT : LLC_DONE;
-		}
-		if (unlikely(model->budget <= 0))
-			return LLC_PAUSED;
 		if (core->state == LLC_RUNNING) {
 			/* With nobody to recall its lines, a core runs on to its next miss. */
 			bool alone = part->unfinished == 1 && !part->write_backs;
 
-			if (!llc_core_advance(model, core, alone ? limit_time : start))
+			if (!llc_core_advance(model, core,
+					      alone ? stop * model->slot_cycles : start))
 				return LLC_NEEDS_INPUT;
-			if (alone && core->time >= start) {
-				part->slot = llc_divide(core->time, model->slot_cycles) + 1;
+			if (alone && core->time >= start && core->state != LLC_FINISHED) {
+				skip_past(model, part, core->time);
 				continue;
 			}
 		}
-		if (unlikely(core->state == LLC_FINISHED)) {
-			if (!serve_finished_core(model, core, turn))
+		if (likely(core->state != LLC_FINISHED)) {
+			if (!llc_slot_run(model, core, start))
 				return LLC_NEEDS_INPUT;
-			continue;
-		}
-		if (!llc_slot_run(model, core, start))
+			next_turn(part);
+		} else if (!serve_finished_core(model, core)) {
 			return LLC_NEEDS_INPUT;
-		/* Only now: partitions that wait for input must not use up the others' budget. */
-		model->budget--;
-		part->slot++;
+		} else if (!part->unfinished) {
+			return LLC_DONE;
+		}
 	}
-	return LLC_DONE;
+	return LLC_PAUSED;
+}
+
+#if defined(__x86_64__) && !defined(__KERNEL__)
+
+/* The same code again, for processors with a byte broadcast and three-operand shifts. */
+__attribute__((target("avx2,bmi,bmi2"))) static enum llc_status
+run_slots_avx2(struct llc_model *model, struct llc_part *part, u64 stop)
+{
+	return run_slots(model, part, stop);
+}
+
+static enum llc_status run_slots_fastest(struct llc_model *model, struct llc_part *part, u64 stop)
+{
+	if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2"))
+		return run_slots_avx2(model, part, stop);
+	return run_slots(model, part, stop);
+}
+
+#else
+
+#define run_slots_fastest run_slots
+
+#endif
+
+static enum llc_status run_partition(struct llc_model *model, struct llc_part *part, u64 limit,
+				     u32 budget)
+{
+	enum llc_status status = LLC_DONE;
+
+	if (part->unfinished)
+		status = run_slots_fastest(
+			model, part, part->slot + budget < limit ? part->slot + budget : limit);
+	if (status != LLC_PAUSED || part->slot < limit)
+		return status;
+	if (!catch_up(model, part, limit * model->slot_cycles, true))
+		return LLC_NEEDS_INPUT;
+	return part->unfinished ? LLC_AT_LIMIT : LLC_DONE;
 }
 
 /* Sends what a finished partition still has to write back, in the slots before @limit. */
 static void drain_partition(struct llc_model *model, struct llc_part *part, u64 limit)
 {
-	while (!part->unfinished && part->write_backs) {
-		struct llc_core *core = &model->core[model->schedule[seek_busy_slot(model, part)]];
-
-		if (part->slot >= limit)
-			return;
-		if (core->pwb.length)
-			llc_slot_write_back(model, core);
-		part->slot++;
+	for (; !part->unfinished && part->write_backs && part->slot < limit; next_turn(part)) {
+		if (part->turn->core->pwb.length)
+			llc_slot_write_back(model, part->turn->core);
 	}
 }
 
@@ -135,26 +169,22 @@ static u64 end_slot(const struct llc_model *model)
 		if (model->core[core].time > end)
 			end = model->core[core].time;
 	}
-	return llc_divide(end + model->slot_cycles.value - 1, model->slot_cycles);
+	return (end + model->slot_cycles - 1) / model->slot_cycles;
 }
 
 enum llc_status llc_model_run(struct llc_model *model, u64 limit, u32 budget)
 {
-	const u64 last_slot = llc_divide(MAX_CYCLES, model->slot_cycles);
+	const u64 last_slot = MAX_CYCLES / model->slot_cycles;
 	enum llc_status status = LLC_DONE;
 
 	if (limit > last_slot)
 		limit = last_slot;
-	model->budget = budget;
 	for (u32 index = 0; index < model->parts; index++) {
-		enum llc_status own = run_partition(model, &model->part[index], limit);
+		enum llc_status own = run_partition(model, &model->part[index], limit, budget);
 
-		if (own == LLC_PAUSED)
-			return own;
-		if (own != LLC_DONE && status != LLC_NEEDS_INPUT)
-			status = own;
+		status = own > status ? own : status;
 	}
-	if (status == LLC_NEEDS_INPUT)
+	if (status > LLC_AT_LIMIT)
 		return status;
 	if (status == LLC_DONE) {
 		u64 end = end_slot(model);

@@ -32,7 +32,7 @@ void llc_model_close(struct llc_model *model, u32 core)
 
 u64 llc_model_completed(const struct llc_model *model, u32 core)
 {
-	return model->core[core].issued - (model->core[core].state == LLC_STALLED);
+	return llc_core_issued(&model->core[core]) - (model->core[core].state == LLC_STALLED);
 }
 
 void llc_model_counts(const struct llc_model *model, u32 core, struct llc_counts *counts)
@@ -54,7 +54,9 @@ bool llc_core_next_batch(struct llc_core *core)
 {
 	if (core->spare) {
 		core->next = core->spare;
+		core->stop = core->spare;
 		core->end = core->spare_end;
+		core->fed += (u64)(core->end - core->next);
 		core->spare = NULL;
 		return true;
 	}
@@ -65,29 +67,38 @@ bool llc_core_next_batch(struct llc_core *core)
 	return false;
 }
 
-const u64 *llc_core_warm_up(const struct llc_model *model, struct llc_core *core)
+bool llc_core_move_stop(const struct llc_model *model, struct llc_core *core)
 {
-	u64 left = model->warmup - core->issued;
+	u64 warmup_left = model->warmup - llc_core_issued(core);
 
-	if (left)
-		return left < (u64)(core->end - core->next) ? core->next + left : core->end;
-	memset(&core->counts, 0, sizeof(core->counts));
-	core->counted_from = core->time;
-	core->warming = false;
-	return core->end;
+	/* The budget counts slots, and one slot can follow a whole batch of hits. */
+	llc_yield();
+	if (core->next == core->end && !llc_core_next_batch(core))
+		return false;
+	core->stop = core->end;
+	if (core->warming && !warmup_left) {
+		memset(&core->counts, 0, sizeof(core->counts));
+		core->counted_from = core->time;
+		core->warming = false;
+	} else if (core->warming && warmup_left < (u64)(core->end - core->next)) {
+		core->stop = core->next + warmup_left;
+	}
+	return true;
 }
 
 void llc_core_recall(const struct llc_model *model, struct llc_core *core,
 		     const struct llc_entry *victim)
 {
 	struct llc_set set = llc_cache_set_of(&core->l2, victim->line);
-	int way = llc_cache_find(&core->l2, set, victim->line, 0);
+	int way = llc_cache_find(&core->l2, set, llc_key(victim->line));
 
 	core->counts.recalls++;
 	if (way < 0)
 		return;
-	llc_core_give_up(core, &set.way[way]);
+	llc_core_give_up(core, &set.way[way], 0);
 	llc_set_vacate(set, way);
-	if (core->state == LLC_FINISHED)
-		llc_core_mark_busy(model, core);
+	if (core->retired) {
+		core->retired = false;
+		llc_part_link_turns(model, core->part);
+	}
 }

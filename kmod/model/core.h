@@ -10,134 +10,156 @@
 
 #include "state.h"
 
-llc_inline u32 llc_l1_of(u64 access)
+static __always_inline u32 llc_l1_of(u64 access)
 {
 	return (access & LLC_FETCH) >> 1;
 }
 
-llc_inline void llc_l1_drop(const struct llc_cache *l1, u64 line)
+static __always_inline void llc_l1_drop(const struct llc_cache *l1, u64 line)
 {
 	struct llc_set set = llc_cache_set_of(l1, line);
-	int way = llc_cache_find(l1, set, line, 0);
+	int way = llc_cache_find(l1, set, llc_key(line));
 
 	if (way >= 0)
 		llc_set_vacate(set, way);
 }
 
 /* Moves a line from the L1s and L2 to the PWB. The caller empties the L2 entry. */
-llc_inline void llc_core_give_up(struct llc_core *core, const struct llc_entry *entry)
+static __always_inline void llc_core_give_up(struct llc_core *core, struct llc_entry *entry,
+					     u8 reason)
 {
+	struct llc_entry *below = llc_entry_below(entry);
 	struct llc_pwb *pwb = &core->pwb;
+	u8 flags = entry->flags;
 
-	if (entry->flags & LLC_IN_L1D)
+	if (flags & LLC_IN_L1D)
 		llc_l1_drop(&core->l1[0].cache, entry->line);
-	if (entry->flags & LLC_IN_L1I)
+	if (flags & LLC_IN_L1I)
 		llc_l1_drop(&core->l1[1].cache, entry->line);
-	core->part->cache.entries[entry->below].flags |= LLC_IN_PWB | (entry->flags & LLC_DIRTY);
-	pwb->entries[(pwb->head + pwb->length++) & pwb->mask] = entry->below;
+	below->flags |= LLC_IN_PWB | reason | (flags & LLC_DIRTY);
+	pwb->entries[(pwb->head + pwb->length++) & pwb->mask] = below;
 	core->part->write_backs++;
 }
 
-/* Completes an access whose line is in the L2 entry @below, and not in its L1. */
-llc_inline void llc_core_fill_l1(struct llc_core *core, u64 access, u64 line, u32 below)
+/* Completes an access whose line is in L2 and not in its L1. Returns flags for the L2 entry. */
+static __always_inline u8 llc_core_fill_l1(struct llc_core *core, u64 access, struct llc_key key,
+					   struct llc_entry *in_l2)
 {
 	const struct llc_cache *l1 = &core->l1[llc_l1_of(access)].cache;
-	u8 flags = access & LLC_DIRTY;
 
-	if (l1->ways) {
-		llc_cache_fill(l1, llc_cache_set_of(l1, line), line, below);
-		flags |= LLC_IN_L1D << llc_l1_of(access);
-	}
-	core->l2.entries[below].flags |= flags;
+	if (!l1->ways)
+		return access & LLC_DIRTY;
+	llc_set_fill(llc_cache_set_of(l1, key.line), key, in_l2);
+	return (access & LLC_DIRTY) | LLC_IN_L1D << llc_l1_of(access);
 }
 
-llc_inline bool llc_core_try_l1(struct llc_core *core, const struct llc_cache *l1, u64 access,
-				u64 line)
+/*
+ * Finds a line in a private cache and refreshes it. Returns NULL on a miss. In the @first cache
+ * that they reach, real programs mostly come back to a set's newest line.
+ */
+static __always_inline struct llc_entry *llc_core_look_up(const struct llc_cache *cache,
+							  struct llc_set set, u64 line, bool first)
 {
-	struct llc_set set = llc_cache_set_of(l1, line);
-	int way = *set.newest;
+	int way = set.header->newest;
 
-	/* Real programs mostly come back to the line that they used last. */
-	if (set.way[way].line != line) {
-		way = llc_cache_find(l1, set, line, 0);
-		if (way < 0)
-			return false;
-		llc_set_move_to_seam(set, way);
-		*set.newest = (u8)way;
-	}
-	core->l2.entries[set.way[way].below].flags |= access & LLC_DIRTY;
-	return true;
+	if (first && set.way[way].line == line)
+		return &set.way[way];
+	way = llc_cache_find(cache, set, llc_key(line));
+	if (way < 0)
+		return NULL;
+	llc_set_refresh(set, way);
+	return &set.way[way];
 }
 
-/* On a miss, makes room for the response. */
-llc_inline bool llc_core_try_l2(struct llc_core *core, u64 access, u64 line)
+/* How many write-backs it takes until the PWB no longer holds a line. */
+static __always_inline u32 llc_pwb_depth(const struct llc_pwb *pwb, u64 line)
 {
-	struct llc_set set = llc_cache_set_of(&core->l2, line);
-	int way = llc_cache_find(&core->l2, set, line, 0);
-	struct llc_entry *oldest;
+	u32 depth = pwb->length;
 
-	if (way >= 0) {
-		llc_set_refresh(set, way);
-		llc_core_fill_l1(core, access, line, set.first + way);
-		core->counts.l2_hits++;
-		return true;
-	}
-	oldest = &set.way[llc_set_oldest(set)];
-	if (oldest->line != LLC_NO_LINE) {
-		llc_core_give_up(core, oldest);
-		core->pwb.own_eviction = oldest->below;
-		oldest->line = LLC_NO_LINE;
-	}
-	return false;
+	while (depth && llc_pwb_at(pwb, depth - 1)->line != line)
+		depth--;
+	return depth;
 }
 
-/* Makes the accesses before @stop that start before @horizon, up to the first miss. */
-llc_inline void llc_core_run_hits(struct llc_model *model, struct llc_core *core, const u64 *stop,
-				  u64 horizon)
+/* Puts a request in the PRB, and makes room in L2 for the response. */
+static __always_inline void llc_core_miss(struct llc_core *core, struct llc_set set, u64 access,
+					  u64 line, u64 miss_time)
 {
-	const u32 line_shift = model->line_shift;
+	struct llc_entry *oldest = &set.way[llc_set_oldest(set)];
+
+	core->state = LLC_STALLED;
+	core->prb.access = access;
+	core->prb.key = llc_key(line);
+	core->prb.l2_set = set;
+	core->prb.llc_set = llc_cache_set_of(&core->part->cache, line);
+	__builtin_prefetch(core->prb.llc_set.header);
+	core->prb.miss_time = miss_time;
+	core->prb.first_slot = LLC_NOT_SENT;
+	if (oldest->line == LLC_NO_LINE) {
+		core->prb.behind_write_backs = llc_pwb_depth(&core->pwb, line);
+		return;
+	}
+	llc_core_give_up(core, oldest, LLC_OWN_EVICTION);
+	oldest->line = LLC_NO_LINE;
+	core->prb.behind_write_backs = core->pwb.length;
+}
+
+/* Makes the accesses before `stop` that start before @horizon, up to the first miss. */
+static __always_inline void llc_core_run_hits(const struct llc_model *model, struct llc_core *core,
+					      u64 horizon)
+{
 	const u64 *next = core->next;
 	u64 time = core->time;
 
 	do {
-		u64 access = *next++, line = access >> line_shift;
+		u64 access = *next++, line = access >> model->line_shift;
 		const struct llc_l1 *l1 = &core->l1[llc_l1_of(access)];
+		struct llc_entry *entry;
+		struct llc_set set;
 
-		if (l1->cycles && llc_core_try_l1(core, &l1->cache, access, line)) {
-			time += l1->cycles;
-		} else if (llc_core_try_l2(core, access, line)) {
-			time += l1->cycles + model->l2_cycles;
-		} else {
-			core->state = LLC_STALLED;
-			core->prb.access = access;
-			core->prb.line = line;
-			core->prb.miss_time = time + l1->cycles + model->l2_cycles;
-			core->prb.sent = false;
+		if (l1->cycles) {
+			entry = llc_core_look_up(&l1->cache, llc_cache_set_of(&l1->cache, line),
+						 line, true);
+			if (likely(entry)) {
+				llc_entry_below(entry)->flags |= access & LLC_DIRTY;
+				time += l1->cycles;
+				continue;
+			}
+		}
+		set = llc_cache_set_of(&core->l2, line);
+		entry = llc_core_look_up(&core->l2, set, line, !l1->cycles);
+		if (!entry) {
+			llc_core_miss(core, set, access, line, time + l1->cycles_to_l2);
 			break;
 		}
-	} while (next < stop && time < horizon);
+		entry->flags |= llc_core_fill_l1(core, access, llc_key(line), entry);
+		core->counts.l2_hits++;
+		time += l1->cycles_to_l2;
+	} while (next < core->stop && time < horizon);
 	core->time = time;
-	core->issued += next - core->next;
-	model->budget -= next - core->next;
 	core->next = next;
+}
+
+/* The accesses that a core has started. */
+static inline u64 llc_core_issued(const struct llc_core *core)
+{
+	return core->fed - (u64)(core->end - core->next);
 }
 
 /* Takes up the spare batch, or finishes a closed core. Returns whether there are accesses. */
 bool llc_core_next_batch(struct llc_core *core);
 
-/* How far a warming core may go in its batch. Starts the counts when warm-up is over. */
-const u64 *llc_core_warm_up(const struct llc_model *model, struct llc_core *core);
+/* For a core at its `stop`, about to make an access. Returns whether it has one to make. */
+bool llc_core_move_stop(const struct llc_model *model, struct llc_core *core);
 
 /* Makes every access that starts before @horizon. Returns false if that needs more input. */
-llc_inline bool llc_core_advance(struct llc_model *model, struct llc_core *core, u64 horizon)
+static __always_inline bool llc_core_advance(const struct llc_model *model, struct llc_core *core,
+					     u64 horizon)
 {
 	while (core->state == LLC_RUNNING && core->time < horizon) {
-		if (unlikely(core->next == core->end) && !llc_core_next_batch(core))
+		if (unlikely(core->next == core->stop) && !llc_core_move_stop(model, core))
 			return core->closed;
-		llc_core_run_hits(model, core,
-				  unlikely(core->warming) ? llc_core_warm_up(model, core) :
-							    core->end,
-				  horizon);
+		llc_core_run_hits(model, core, horizon);
 	}
 	return true;
 }

@@ -16,14 +16,14 @@ static inline struct llc_divisor llc_divisor(u64 value)
 }
 
 /* For dividends below 2^63 the estimate is exact or one short. */
-llc_inline u64 llc_divide(u64 dividend, struct llc_divisor by)
+static __always_inline u64 llc_divide(u64 dividend, struct llc_divisor by)
 {
-	u64 estimate = (u64)(((unsigned __int128)dividend * by.reciprocal) >> 64);
+	u64 estimate = (u64)(((__uint128_t)dividend * by.reciprocal) >> 64);
 
 	return estimate + (dividend - estimate * by.value >= by.value);
 }
 
-llc_inline u64 llc_remainder(u64 dividend, struct llc_divisor by)
+static __always_inline u64 llc_remainder(u64 dividend, struct llc_divisor by)
 {
 	return dividend - llc_divide(dividend, by) * by.value;
 }

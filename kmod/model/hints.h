@@ -8,16 +8,16 @@
 
 #include "random.h"
 
-/* A search may read this far past a set's last hint. */
+/* A search reads whole groups. Past a set's last hint lies at least one entry, which is as long. */
 #define LLC_HINT_GROUP 16
 
-llc_inline u8 llc_hint(u64 line)
+static __always_inline u8 llc_hint(u64 line)
 {
 	return (u8)((line * LLC_GOLDEN_RATIO) >> 56);
 }
 
 /* Bit i of the result is set when hints[i] equals @hint, for eight hints. */
-llc_inline u32 llc_match_word(const u8 *hints, u8 hint)
+static __always_inline u32 llc_match_word(const u8 *hints, u8 hint)
 {
 	const u64 low_bits = 0x7f7f7f7f7f7f7f7fULL;
 	u64 word, equal;
@@ -33,7 +33,7 @@ llc_inline u32 llc_match_word(const u8 *hints, u8 hint)
 #include <emmintrin.h>
 
 /* Every x86-64 processor has SSE2. The kernel keeps to integer registers. */
-llc_inline u32 llc_match_group(const u8 *hints, u8 hint)
+static __always_inline u32 llc_match_group(const u8 *hints, u8 hint)
 {
 	__m128i group = _mm_loadu_si128((const __m128i *)hints);
 
@@ -42,7 +42,7 @@ llc_inline u32 llc_match_group(const u8 *hints, u8 hint)
 
 #else
 
-llc_inline u32 llc_match_group(const u8 *hints, u8 hint)
+static __always_inline u32 llc_match_group(const u8 *hints, u8 hint)
 {
 	return llc_match_word(hints, hint) | llc_match_word(hints + 8, hint) << 8;
 }

@@ -12,7 +12,7 @@
 #define LLC_STEPS (1U << LLC_STEP_BITS)
 
 /* The last bin has no upper end. */
-llc_inline u32 llc_histogram_bin(u64 slots)
+static __always_inline u32 llc_histogram_bin(u64 slots)
 {
 	u32 top_bit, bin;
 

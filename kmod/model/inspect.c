@@ -9,10 +9,10 @@ struct llc_core_view llc_inspect_core(const struct llc_model *model, u32 core)
 	return (struct llc_core_view){
 		.finished = state->state == LLC_FINISHED,
 		.stalled = state->state == LLC_STALLED,
-		.sent = state->state == LLC_STALLED && state->prb.sent,
+		.sent = state->state == LLC_STALLED && state->prb.first_slot != LLC_NOT_SENT,
 		.recalling = state->recalling,
 		.sent_request_last = state->sent_request_last,
-		.line = state->prb.line,
+		.line = state->prb.key.line,
 		.miss_time = state->prb.miss_time,
 		.first_slot = state->prb.first_slot,
 		.time = state->time,
@@ -20,15 +20,13 @@ struct llc_core_view llc_inspect_core(const struct llc_model *model, u32 core)
 	};
 }
 
-static struct llc_line_view view_entry(const struct llc_model *model, const struct llc_part *part,
-				       u32 number)
+static struct llc_line_view view_entry(struct llc_entry *entry)
 {
-	const struct llc_entry *entry = &part->cache.entries[number];
-	struct llc_set set = llc_cache_set(&part->cache, number / part->cache.ways);
+	struct llc_set set = llc_entry_set(entry);
 	struct llc_line_view view = {
 		.held = entry->flags & LLC_HELD,
 		.in_pwb = entry->flags & LLC_IN_PWB,
-		.own_eviction = model->core[entry->owner].pwb.own_eviction == number,
+		.own_eviction = entry->flags & LLC_OWN_EVICTION,
 		.recalled = entry->flags & LLC_RECALLED,
 		.dirty = entry->flags & LLC_DIRTY,
 		.owner = entry->owner,
@@ -38,29 +36,26 @@ static struct llc_line_view view_entry(const struct llc_model *model, const stru
 
 	if (entry->line == LLC_NO_LINE)
 		return (struct llc_line_view){ .empty = true };
-	for (u32 way = *set.newest; &set.way[way] != entry; way = set.way[way].older)
+	for (u32 way = set.header->newest; &set.way[way] != entry; way = set.way[way].older)
 		view.age++;
 	return view;
 }
 
 struct llc_line_view llc_inspect_pwb(const struct llc_model *model, u32 core, u32 place)
 {
-	const struct llc_core *state = &model->core[core];
-
-	return view_entry(model, state->part, llc_pwb_at(&state->pwb, place));
+	return view_entry(llc_pwb_at(&model->core[core].pwb, place));
 }
 
 struct llc_line_view llc_inspect_entry(const struct llc_model *model, u32 partition, u32 set,
 				       u32 way)
 {
-	const struct llc_part *part = &model->part[partition];
-
-	return view_entry(model, part, set * part->cache.ways + way);
+	return view_entry(&llc_cache_set(&model->part[partition].cache, set).way[way]);
 }
 
 u32 llc_inspect_queue(const struct llc_model *model, u32 partition, u32 set, u8 *cores)
 {
-	const struct llc_queue *queue = llc_queue_of(model, &model->part[partition].sets[set]);
+	const struct llc_queue *queue =
+		llc_queue_of(model, llc_cache_set(&model->part[partition].cache, set).header);
 
 	if (!queue)
 		return 0;
@@ -77,8 +72,8 @@ u32 llc_inspect_private_set(const struct llc_model *model, u32 core, enum llc_le
 	struct llc_set ring = llc_cache_set(cache, set);
 	u32 count = 0;
 
-	for (u32 way = *ring.newest; count < cache->ways && ring.way[way].line != LLC_NO_LINE;
-	     way = ring.way[way].older)
+	for (u32 way = ring.header->newest;
+	     count < cache->ways && ring.way[way].line != LLC_NO_LINE; way = ring.way[way].older)
 		lines[count++] = ring.way[way].line;
 	return count;
 }

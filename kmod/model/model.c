@@ -19,27 +19,31 @@ static void *carve(struct arena *arena, size_t bytes)
 static void empty_set(struct llc_set set, u32 ways)
 {
 	for (u32 way = 0; way < ways; way++) {
-		set.way[way].line = LLC_NO_LINE;
-		set.way[way].newer = (u8)(way + 1 < ways ? way + 1 : 0);
-		set.way[way].older = (u8)(way ? way - 1 : ways - 1);
+		struct llc_entry *entry = &set.way[way];
+
+		entry->line = LLC_NO_LINE;
+		entry->set_before = (u16)((u8 *)entry - (u8 *)set.header);
+		entry->way = (u8)way;
+		entry->newer = (u8)(way + 1 < ways ? way + 1 : 0);
+		entry->older = (u8)(way ? way - 1 : ways - 1);
 	}
-	*set.newest = (u8)(ways - 1);
+	set.header->newest = (u8)(ways - 1);
+	set.header->available = (u16)ways;
 }
 
 static struct llc_cache carve_cache(struct arena *arena, u32 sets, u32 ways)
 {
 	struct llc_cache cache = { .ways = ways };
-	size_t lines = (size_t)sets * ways;
 
-	if (!lines)
+	if (!sets)
 		return cache;
-	cache.entries = carve(arena, lines * sizeof(*cache.entries));
-	cache.hints = carve(arena, lines + LLC_HINT_GROUP);
-	cache.newest = carve(arena, sets);
+	cache.header_bytes = (sizeof(struct llc_set_header) + ways + 7) & ~(size_t)7;
+	cache.set_bytes = cache.header_bytes + ways * sizeof(struct llc_entry);
+	cache.memory = carve(arena, sets * cache.set_bytes);
 	cache.set_mask = sets & (sets - 1) ? LLC_NO_LINE : sets - 1;
 	cache.sets = llc_divisor(sets);
 	cache.group_mask = (1U << (ways < LLC_HINT_GROUP ? ways : LLC_HINT_GROUP)) - 1;
-	for (u32 index = 0; arena->memory && index < sets; index++) {
+	for (u32 index = 0; cache.memory && index < sets; index++) {
 		empty_set(llc_cache_set(&cache, index), ways);
 		if (index % 256 == 0)
 			llc_yield();
@@ -47,22 +51,31 @@ static struct llc_cache carve_cache(struct arena *arena, u32 sets, u32 ways)
 	return cache;
 }
 
-static void carve_part(struct arena *arena, const struct llc_partition *partition,
+static void carve_part(struct arena *arena, const struct llc_config *config, u32 index,
 		       struct llc_part *part)
 {
+	const struct llc_partition *partition = &config->partition[index];
 	struct llc_cache cache = carve_cache(arena, partition->sets, partition->ways);
-	struct llc_set_state *sets = carve(arena, partition->sets * sizeof(*sets));
+	struct llc_turn *turns;
+	u32 turn_count = 0;
 
+	for (u32 offset = 0; offset < config->schedule_length; offset++)
+		turn_count += config->partition_of[config->schedule[offset]] == index;
+	turns = carve(arena, turn_count * sizeof(*turns));
 	if (!part)
 		return;
 	part->cache = cache;
-	part->sets = sets;
+	part->turns = turns;
 	part->sequenced = partition->sharing == LLC_SEQUENCED;
-	for (u32 index = 0; index < partition->sets; index++) {
-		sets[index].available = (u16)partition->ways;
-		if (index % 65536 == 0)
-			llc_yield();
-	}
+}
+
+static struct llc_l1 carve_l1(struct arena *arena, const struct llc_config *config,
+			      struct llc_geometry size)
+{
+	u32 cycles = size.ways ? config->l1_cycles : 0;
+
+	return (struct llc_l1){ carve_cache(arena, size.sets, size.ways), cycles,
+				(u64)cycles + config->l2_cycles };
 }
 
 /* Each sharer has at most one recall in flight, and the core has at most one own eviction. */
@@ -79,21 +92,19 @@ static void carve_core(struct arena *arena, const struct llc_config *config, u32
 		       struct llc_core *core)
 {
 	u32 capacity = pwb_capacity(llc_config_sharers(config, config->partition_of[id]));
-	u32 *pwb = carve(arena, capacity * sizeof(*pwb));
-	struct llc_cache l1d = carve_cache(arena, config->l1d.sets, config->l1d.ways);
-	struct llc_cache l1i = carve_cache(arena, config->l1i.sets, config->l1i.ways);
+	struct llc_entry **pwb = carve(arena, capacity * sizeof(struct llc_entry *));
+	struct llc_l1 l1d = carve_l1(arena, config, config->l1d);
+	struct llc_l1 l1i = carve_l1(arena, config, config->l1i);
 	struct llc_cache l2 = carve_cache(arena, config->l2.sets, config->l2.ways);
 
 	if (!core)
 		return;
 	core->id = (u8)id;
 	core->warming = config->warmup;
-	core->first_turn = LLC_NO_TURN;
 	core->pwb.entries = pwb;
 	core->pwb.mask = capacity - 1;
-	core->pwb.own_eviction = LLC_NO_ENTRY;
-	core->l1[0] = (struct llc_l1){ l1d, l1d.ways ? config->l1_cycles : 0 };
-	core->l1[1] = (struct llc_l1){ l1i, l1i.ways ? config->l1_cycles : 0 };
+	core->l1[0] = l1d;
+	core->l1[1] = l1i;
 	core->l2 = l2;
 }
 
@@ -108,12 +119,10 @@ static void carve_model(struct arena *arena, const struct llc_config *config)
 	model->part = carve(arena, config->partitions * sizeof(*model->part));
 	model->queues = carve(arena, config->cores * sizeof(*model->queues));
 	model->free_queues = carve(arena, config->cores);
-	model->schedule = carve(arena, config->schedule_length);
-	model->next_turn = carve(arena, config->schedule_length * sizeof(*model->next_turn));
 	for (u32 id = 0; id < config->cores; id++)
 		carve_core(arena, config, id, model->core ? &model->core[id] : NULL);
 	for (u32 id = 0; id < config->partitions; id++)
-		carve_part(arena, &config->partition[id], model->part ? &model->part[id] : NULL);
+		carve_part(arena, config, id, model->part ? &model->part[id] : NULL);
 }
 
 size_t llc_model_size(const struct llc_config *config)
@@ -126,20 +135,21 @@ size_t llc_model_size(const struct llc_config *config)
 
 static void connect_cores(struct llc_model *model, const struct llc_config *config)
 {
-	for (u32 turn = 0; turn < config->schedule_length; turn++) {
-		struct llc_core *core = &model->core[config->schedule[turn]];
-
-		model->schedule[turn] = core->id;
-		model->next_turn[turn] = core->first_turn;
-		core->first_turn = (u16)turn;
-	}
 	for (u32 id = 0; id < config->cores; id++) {
-		struct llc_core *core = &model->core[id];
-
-		core->part = &model->part[config->partition_of[id]];
-		core->part->unfinished++;
-		llc_core_mark_busy(model, core);
+		model->core[id].part = &model->part[config->partition_of[id]];
+		model->core[id].part->unfinished++;
 		model->free_queues[id] = (u8)id;
+	}
+	for (u32 offset = 0; offset < config->schedule_length; offset++) {
+		struct llc_core *core = &model->core[config->schedule[offset]];
+
+		core->part->turns[core->part->turn_count++] =
+			(struct llc_turn){ .core = core, .offset = offset };
+	}
+	for (struct llc_part *part = model->part; part < model->part + model->parts; part++) {
+		llc_part_link_turns(model, part);
+		part->turn = part->turns;
+		part->slot = part->turn->offset;
 	}
 }
 
@@ -151,9 +161,9 @@ struct llc_model *llc_model_init(void *memory, const struct llc_config *config)
 	model->cores = config->cores;
 	model->parts = config->partitions;
 	model->line_shift = __builtin_ctz(config->line_bytes);
-	model->l2_cycles = config->l2_cycles;
-	model->slot_cycles = llc_divisor(config->slot_cycles);
-	model->schedule_length = llc_divisor(config->schedule_length);
+	model->slot_cycles = config->slot_cycles;
+	model->schedule_length = config->schedule_length;
+	model->period_cycles = llc_divisor((u64)config->schedule_length * config->slot_cycles);
 	model->any_victim = config->victim == LLC_VICTIM_ANY;
 	model->replacement = config->replacement;
 	model->seed = config->seed;

@@ -20,7 +20,7 @@ enum llc_access_kind {
 
 #define LLC_KIND_MASK 3ULL
 
-llc_inline u64 llc_access(u64 address, enum llc_access_kind kind)
+static __always_inline u64 llc_access(u64 address, enum llc_access_kind kind)
 {
 	return (address & ~LLC_KIND_MASK) | kind;
 }
@@ -66,10 +66,11 @@ struct llc_event {
 
 typedef void llc_observer(void *context, const struct llc_event *event);
 
+/* A model's status is the last of its partitions' in this order. */
 enum llc_status {
 	LLC_DONE, /* the run has ended */
-	LLC_NEEDS_INPUT, /* nothing can happen until a dry core is fed or closed */
 	LLC_AT_LIMIT, /* everything before the start of the limit slot has happened */
+	LLC_NEEDS_INPUT, /* nothing can happen until a dry core is fed or closed */
 	LLC_PAUSED, /* the budget is spent */
 	LLC_OUT_OF_TIME, /* the clock reached 2^62 cycles */
 };
@@ -97,7 +98,7 @@ void llc_model_feed(struct llc_model *model, u32 core, const u64 *accesses, size
 void llc_model_close(struct llc_model *model, u32 core);
 
 /*
- * Runs the slots before @limit, for about @budget steps (a step is a slot or an access).
+ * Runs the slots before @limit, but takes no partition further than @budget slots.
  * How a run is cut into batches, limits and budgets changes no result.
  */
 enum llc_status llc_model_run(struct llc_model *model, u64 limit, u32 budget);

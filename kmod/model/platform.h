@@ -10,7 +10,6 @@
 #include <linux/string.h>
 #include <linux/types.h>
 
-#define llc_inline static __always_inline
 #define llc_yield() cond_resched()
 
 #else
@@ -19,13 +18,13 @@
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
+#include <sys/cdefs.h>
 
 typedef uint8_t u8;
 typedef uint16_t u16;
 typedef uint32_t u32;
 typedef uint64_t u64;
 
-#define llc_inline static inline __attribute__((__always_inline__))
 #define llc_yield() ((void)0)
 #define likely(condition) __builtin_expect(!!(condition), 1)
 #define unlikely(condition) __builtin_expect(!!(condition), 0)

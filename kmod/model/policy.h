@@ -11,7 +11,8 @@ struct llc_candidates {
 	u8 mask, flags;
 };
 
-llc_inline bool llc_is_candidate(const struct llc_entry *entry, struct llc_candidates candidates)
+static __always_inline bool llc_is_candidate(const struct llc_entry *entry,
+					     struct llc_candidates candidates)
 {
 	return (entry->flags & candidates.mask) == candidates.flags && entry->line != LLC_NO_LINE;
 }
@@ -21,26 +22,28 @@ int llc_tree_choose(struct llc_set set, u32 ways, struct llc_candidates candidat
 int llc_random_choose(struct llc_set set, u32 ways, struct llc_candidates candidates, u64 key);
 
 /* Every policy moves a new line to the newest place, which keeps the empty entries oldest. */
-llc_inline void llc_policy_fill(const struct llc_model *model, const struct llc_part *part,
-				struct llc_set set, u32 way)
+static __always_inline void llc_policy_fill(const struct llc_model *model,
+					    const struct llc_part *part, struct llc_set set,
+					    u32 way)
 {
 	llc_set_refresh(set, way);
 	if (unlikely(model->replacement == LLC_REPLACE_PLRU))
 		llc_tree_touch(set, part->cache.ways, way);
 }
 
-llc_inline void llc_policy_hit(const struct llc_model *model, const struct llc_part *part,
-			       struct llc_set set, u32 way)
+static __always_inline void llc_policy_hit(const struct llc_model *model,
+					   const struct llc_part *part, struct llc_set set, u32 way)
 {
 	if (model->replacement != LLC_REPLACE_FIFO)
 		llc_policy_fill(model, part, set, way);
 }
 
 /* Returns a way, or -1. It changes nothing, so a slot that lacks input can ask again. */
-llc_inline int llc_policy_choose(const struct llc_model *model, const struct llc_part *part,
-				 struct llc_set set, struct llc_candidates candidates)
+static __always_inline int llc_policy_choose(const struct llc_model *model,
+					     const struct llc_part *part, struct llc_set set,
+					     struct llc_candidates candidates)
 {
-	u32 way = *set.newest;
+	u32 way = set.header->newest;
 
 	if (unlikely(model->replacement == LLC_REPLACE_PLRU))
 		return llc_tree_choose(set, part->cache.ways, candidates);
@@ -51,7 +54,7 @@ llc_inline int llc_policy_choose(const struct llc_model *model, const struct llc
 		way = set.way[way].newer;
 		if (llc_is_candidate(&set.way[way], candidates))
 			return (int)way;
-	} while (way != *set.newest);
+	} while (way != set.header->newest);
 	return -1;
 }
 

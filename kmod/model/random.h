@@ -7,7 +7,7 @@
 
 #define LLC_GOLDEN_RATIO 0x9e3779b97f4a7c15ULL
 
-llc_inline u64 llc_scramble(u64 bits)
+static __always_inline u64 llc_scramble(u64 bits)
 {
 	bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9ULL;
 	bits = (bits ^ (bits >> 27)) * 0x94d049bb133111ebULL;
@@ -15,10 +15,10 @@ llc_inline u64 llc_scramble(u64 bits)
 }
 
 /* The next number in [0, bound). Any value of @state is a good seed. */
-llc_inline u64 llc_random_below(u64 *state, u64 bound)
+static __always_inline u64 llc_random_below(u64 *state, u64 bound)
 {
 	*state += LLC_GOLDEN_RATIO;
-	return (u64)(((unsigned __int128)llc_scramble(*state) * bound) >> 64);
+	return (u64)(((__uint128_t)llc_scramble(*state) * bound) >> 64);
 }
 
 #endif

@@ -10,15 +10,15 @@
 #include "state.h"
 
 /* A row of the table is valid while the queue that it names points back at the set. */
-llc_inline struct llc_queue *llc_queue_of(const struct llc_model *model,
-					  const struct llc_set_state *set)
+static __always_inline struct llc_queue *llc_queue_of(const struct llc_model *model,
+						      const struct llc_set_header *set)
 {
 	struct llc_queue *queue = &model->queues[set->queue];
 
 	return queue->set == set ? queue : NULL;
 }
 
-static inline struct llc_queue *llc_queue_join(struct llc_model *model, struct llc_set_state *set,
+static inline struct llc_queue *llc_queue_join(struct llc_model *model, struct llc_set_header *set,
 					       struct llc_core *core)
 {
 	struct llc_queue *queue = llc_queue_of(model, set);
@@ -38,7 +38,7 @@ static inline struct llc_queue *llc_queue_join(struct llc_model *model, struct l
 	return queue;
 }
 
-static inline void llc_queue_leave(struct llc_model *model, const struct llc_set_state *set,
+static inline void llc_queue_leave(struct llc_model *model, const struct llc_set_header *set,
 				   struct llc_core *core)
 {
 	struct llc_queue *queue = &model->queues[set->queue];

@@ -10,9 +10,9 @@ void llc_slot_report(const struct llc_model *model, const struct llc_core *core,
 		.core = core->id,
 		.slot = core->part->slot,
 		.owner = owner,
-		.set = llc_cache_set_of(&core->part->cache, line).index,
+		.set = (u32)llc_remainder(line, core->part->cache.sets),
 		.line = line,
-		.access = core->issued - 1,
+		.access = llc_core_issued(core) - 1,
 		.miss_time = core->prb.miss_time,
 		.first_slot = core->prb.first_slot,
 	};
@@ -23,11 +23,9 @@ void llc_slot_report(const struct llc_model *model, const struct llc_core *core,
 static bool try_take(struct llc_model *model, struct llc_core *core, struct llc_set set,
 		     const struct llc_queue *queue)
 {
-	const struct llc_set_state *state = &core->part->sets[set.index];
-
-	if (!state->available || (core->part->sequenced && queue->head != core->id))
+	if (!set.header->available || (core->part->sequenced && queue->head != core->id))
 		return false;
-	llc_queue_leave(model, state, core);
+	llc_queue_leave(model, set.header, core);
 	llc_slot_take(model, core, set);
 	return true;
 }
@@ -35,10 +33,9 @@ static bool try_take(struct llc_model *model, struct llc_core *core, struct llc_
 static int choose_victim(const struct llc_model *model, const struct llc_core *core,
 			 struct llc_set set, const struct llc_queue *queue)
 {
-	const struct llc_set_state *state = &core->part->sets[set.index];
 	u8 held = model->any_victim ? 0 : LLC_HELD;
 
-	if (core->recalling || state->available + state->recalled >= queue->length)
+	if (core->recalling || set.header->available + set.header->recalled >= queue->length)
 		return -1;
 	return llc_policy_choose(model, core->part, set,
 				 (struct llc_candidates){ LLC_RECALLED | held, held });
@@ -50,12 +47,12 @@ static bool recall(struct llc_model *model, struct llc_core *core, struct llc_se
 	struct llc_entry *victim = &set.way[way];
 	struct llc_core *holder = &model->core[victim->owner];
 
-	if (!llc_core_advance(model, holder, core->part->slot * model->slot_cycles.value))
+	if (!llc_core_advance(model, holder, core->part->slot * model->slot_cycles))
 		return false;
 	llc_core_recall(model, holder, victim);
 	victim->flags |= LLC_RECALLED;
 	victim->recaller = core->id;
-	core->part->sets[set.index].recalled++;
+	set.header->recalled++;
 	core->recalling = true;
 	llc_slot_event(model, core, LLC_EVENT_RECALL, victim->owner, victim->line);
 	return true;
@@ -66,13 +63,12 @@ static void evict(struct llc_model *model, struct llc_core *core, struct llc_set
 	llc_slot_event(model, core, LLC_EVENT_EVICT, set.way[way].owner, set.way[way].line);
 	llc_slot_retire(core, &set.way[way]);
 	llc_set_vacate(set, way);
-	core->part->sets[set.index].available++;
+	set.header->available++;
 }
 
-bool llc_slot_contend(struct llc_model *model, struct llc_core *core, u32 set_index)
+bool llc_slot_contend(struct llc_model *model, struct llc_core *core, struct llc_set set)
 {
-	struct llc_set set = llc_cache_set(&core->part->cache, set_index);
-	const struct llc_queue *queue = llc_queue_join(model, &core->part->sets[set_index], core);
+	const struct llc_queue *queue = llc_queue_join(model, set.header, core);
 	int way;
 
 	if (try_take(model, core, set, queue))
@@ -86,6 +82,6 @@ bool llc_slot_contend(struct llc_model *model, struct llc_core *core, u32 set_in
 		if (try_take(model, core, set, queue))
 			return true;
 	}
-	llc_slot_event(model, core, LLC_EVENT_WAIT, core->id, core->prb.line);
+	llc_slot_event(model, core, LLC_EVENT_WAIT, core->id, core->prb.key.line);
 	return true;
 }

@@ -11,63 +11,60 @@ void llc_slot_report(const struct llc_model *model, const struct llc_core *core,
 		     enum llc_event_type type, u32 owner, u64 line);
 
 /* For a request that cannot take an entry at once. Returns false if it needs more input. */
-bool llc_slot_contend(struct llc_model *model, struct llc_core *core, u32 set_index);
+bool llc_slot_contend(struct llc_model *model, struct llc_core *core, struct llc_set set);
 
-llc_inline void llc_slot_event(const struct llc_model *model, const struct llc_core *core,
-			       enum llc_event_type type, u32 owner, u64 line)
+static __always_inline void llc_slot_event(const struct llc_model *model,
+					   const struct llc_core *core, enum llc_event_type type,
+					   u32 owner, u64 line)
 {
 	if (unlikely(model->observer))
 		llc_slot_report(model, core, type, owner, line);
 }
 
 /* An entry's line leaves the LLC. */
-llc_inline void llc_slot_retire(struct llc_core *core, struct llc_entry *entry)
+static __always_inline void llc_slot_retire(struct llc_core *core, struct llc_entry *entry)
 {
 	core->counts.memory_writes += entry->flags & LLC_DIRTY;
 	entry->flags &= LLC_TREE_BIT;
 }
 
-llc_inline void llc_slot_write_back(struct llc_model *model, struct llc_core *core)
+static __always_inline void llc_slot_write_back(struct llc_model *model, struct llc_core *core)
 {
-	struct llc_part *part = core->part;
-	u32 number = llc_pwb_at(&core->pwb, 0);
-	struct llc_entry *entry = &part->cache.entries[number];
-	struct llc_set set = llc_cache_set_of(&part->cache, entry->line);
-	struct llc_set_state *state = &part->sets[set.index];
+	struct llc_entry *entry = llc_pwb_at(&core->pwb, 0);
+	struct llc_set set = llc_entry_set(entry);
 
 	llc_slot_event(model, core, LLC_EVENT_WRITE_BACK, core->id, entry->line);
 	core->pwb.head++;
 	core->pwb.length--;
-	if (number == core->pwb.own_eviction)
-		core->pwb.own_eviction = LLC_NO_ENTRY;
-	part->write_backs--;
+	core->prb.behind_write_backs -= core->prb.behind_write_backs > 0;
+	core->part->write_backs--;
 	core->counts.write_backs++;
 	core->sent_request_last = false;
 	if (entry->flags & LLC_RECALLED) {
 		model->core[entry->recaller].recalling = false;
 		llc_slot_retire(core, entry);
-		llc_set_vacate(set, number - set.first);
-		state->recalled--;
-		state->available++;
+		llc_set_vacate(set, entry->way);
+		set.header->recalled--;
+		set.header->available++;
 	} else {
-		entry->flags &= ~(LLC_HELD | LLC_IN_PWB);
-		state->available += !model->any_victim;
+		entry->flags &= ~(LLC_HELD | LLC_IN_PWB | LLC_OWN_EVICTION);
+		set.header->available += !model->any_victim;
 	}
 }
 
-/* Gives the core the line in partition entry @number. */
-llc_inline void llc_slot_respond(struct llc_model *model, struct llc_core *core, u32 number)
+/* Gives the core the line in a partition's entry. */
+static __always_inline void llc_slot_respond(const struct llc_model *model, struct llc_core *core,
+					     struct llc_entry *entry)
 {
 	const struct llc_prb *prb = &core->prb;
 	struct llc_counts *counts = &core->counts;
-	struct llc_set set = llc_cache_set_of(&core->l2, prb->line);
-	u32 way = llc_cache_fill(&core->l2, set, prb->line, number);
+	struct llc_entry *in_l2 = llc_set_fill(prb->l2_set, prb->key, entry);
 	u64 slots = core->part->slot + 1 - prb->first_slot;
-	u64 latency = slots * model->slot_cycles.value;
-	u64 end = (core->part->slot + 1) * model->slot_cycles.value;
+	u64 latency = slots * model->slot_cycles;
+	u64 end = (core->part->slot + 1) * model->slot_cycles;
 
-	set.way[way].flags = 0;
-	llc_core_fill_l1(core, prb->access, prb->line, set.first + way);
+	entry->flags |= LLC_HELD;
+	in_l2->flags = llc_core_fill_l1(core, prb->access, prb->key, in_l2);
 	core->time = end;
 	core->state = LLC_RUNNING;
 	counts->histogram[llc_histogram_bin(slots)]++;
@@ -79,82 +76,75 @@ llc_inline void llc_slot_respond(struct llc_model *model, struct llc_core *core,
 		counts->max_stall = end - prb->miss_time;
 }
 
-llc_inline void llc_slot_hit(struct llc_model *model, struct llc_core *core, struct llc_set set,
-			     u32 way)
+static __always_inline void llc_slot_hit(struct llc_model *model, struct llc_core *core,
+					 struct llc_set set, u32 way)
 {
 	llc_policy_hit(model, core->part, set, way);
-	set.way[way].flags |= LLC_HELD;
-	core->part->sets[set.index].available -= !model->any_victim;
+	set.header->available -= !model->any_victim;
 	core->counts.llc_hits++;
-	llc_slot_event(model, core, LLC_EVENT_HIT, core->id, core->prb.line);
-	llc_slot_respond(model, core, set.first + way);
+	llc_slot_event(model, core, LLC_EVENT_HIT, core->id, core->prb.key.line);
+	llc_slot_respond(model, core, &set.way[way]);
 }
 
 /* The set has an available entry. */
-llc_inline void llc_slot_take(struct llc_model *model, struct llc_core *core, struct llc_set set)
+static __always_inline void llc_slot_take(struct llc_model *model, struct llc_core *core,
+					  struct llc_set set)
 {
-	struct llc_part *part = core->part;
 	u32 way = llc_set_oldest(set);
 
 	if (set.way[way].line != LLC_NO_LINE) {
-		way = llc_policy_choose(model, part, set, (struct llc_candidates){ LLC_HELD, 0 });
+		way = llc_policy_choose(model, core->part, set,
+					(struct llc_candidates){ LLC_HELD, 0 });
 		llc_slot_event(model, core, LLC_EVENT_EVICT, set.way[way].owner, set.way[way].line);
 		llc_slot_retire(core, &set.way[way]);
 	}
-	set.way[way].flags |= LLC_HELD;
-	llc_cache_put(&part->cache, set, way, core->prb.line, core->id);
-	llc_policy_fill(model, part, set, way);
-	part->sets[set.index].available--;
+	set.way[way].line = core->prb.key.line;
+	set.way[way].owner = core->id;
+	set.header->hints[way] = llc_owned_key(core->prb.key, core->id).hint;
+	set.header->available--;
+	llc_policy_fill(model, core->part, set, way);
 	core->counts.llc_misses++;
-	llc_slot_event(model, core, LLC_EVENT_FILL, core->id, core->prb.line);
-	llc_slot_respond(model, core, set.first + way);
+	llc_slot_event(model, core, LLC_EVENT_FILL, core->id, core->prb.key.line);
+	llc_slot_respond(model, core, &set.way[way]);
 }
 
 /* Returns false if it needs more input, and can then be called again for the same slot. */
-llc_inline bool llc_slot_request(struct llc_model *model, struct llc_core *core)
+static __always_inline bool llc_slot_request(struct llc_model *model, struct llc_core *core)
 {
 	struct llc_part *part = core->part;
-	struct llc_set set = llc_cache_set_of(&part->cache, core->prb.line);
-	const struct llc_set_state *state = &part->sets[set.index];
+	struct llc_set set = core->prb.llc_set;
 	int way = -1;
 
 	/* Only this core could bring the line in, so a repeated request cannot hit. */
-	if (!core->prb.sent) {
-		core->prb.sent = true;
+	if (core->prb.first_slot == LLC_NOT_SENT) {
 		core->prb.first_slot = part->slot;
-		way = llc_cache_find(&part->cache, set, core->prb.line, core->id);
+		way = llc_cache_find(&part->cache, set, llc_owned_key(core->prb.key, core->id));
 	}
 	if (way >= 0)
 		llc_slot_hit(model, core, set, way);
-	else if (state->available && !llc_queue_of(model, state))
+	else if (set.header->available && !llc_queue_of(model, set.header))
 		llc_slot_take(model, core, set);
-	else if (!llc_slot_contend(model, core, set.index))
+	else if (core->recalling && core->queued && !set.header->available) /* the usual retry */
+		llc_slot_event(model, core, LLC_EVENT_WAIT, core->id, core->prb.key.line);
+	else if (!llc_slot_contend(model, core, set))
 		return false;
 	core->sent_request_last = true;
 	return true;
 }
 
-llc_inline bool llc_request_is_ready(const struct llc_core *core, u64 start)
+static __always_inline bool llc_request_is_ready(const struct llc_core *core, u64 start)
 {
-	const struct llc_pwb *pwb = &core->pwb;
-
-	if (core->state != LLC_STALLED || pwb->own_eviction != LLC_NO_ENTRY ||
-	    core->prb.miss_time > start)
-		return false;
-	for (u32 place = 0; place < pwb->length && !core->prb.sent; place++) {
-		if (core->part->cache.entries[llc_pwb_at(pwb, place)].line == core->prb.line)
-			return false;
-	}
-	return true;
+	return core->state == LLC_STALLED && !core->prb.behind_write_backs &&
+	       core->prb.miss_time <= start;
 }
 
 /* The core is up to date with @start. Returns false if the slot needs more input. */
-llc_inline bool llc_slot_run(struct llc_model *model, struct llc_core *core, u64 start)
+static __always_inline bool llc_slot_run(struct llc_model *model, struct llc_core *core, u64 start)
 {
-	if (!(core->pwb.length && core->sent_request_last) && llc_request_is_ready(core, start))
-		return llc_slot_request(model, core);
-	if (core->pwb.length)
+	if (core->pwb.length && (core->sent_request_last || !llc_request_is_ready(core, start)))
 		llc_slot_write_back(model, core);
+	else if (llc_request_is_ready(core, start))
+		return llc_slot_request(model, core);
 	return true;
 }
 

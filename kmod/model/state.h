@@ -6,32 +6,30 @@
 #include "cache.h"
 #include "model.h"
 
-#define LLC_NO_ENTRY (~0U)
-#define LLC_NO_TURN 0xffff
-#define LLC_TURN_WORDS (LLC_MAX_SCHEDULE / 64)
-
-struct llc_set_state {
-	u16 available; /* entries that a request may take */
-	u16 recalled;
-	u8 queue; /* its row of the queue lookup table; see sequencer.h */
-};
-
 struct llc_queue {
-	const struct llc_set_state *set; /* NULL while the queue is free */
+	const struct llc_set_header *set; /* NULL while the queue is free */
 	u16 length;
 	u8 head, tail;
+};
+
+/* A slot of the schedule. The turns of a partition that may have work form a ring. */
+struct llc_turn {
+	struct llc_core *core;
+	struct llc_turn *next; /* in the ring; a turn that has left it still leads back in */
+	u32 gap; /* slots from this turn to `next` */
+	u32 offset; /* in the period */
 };
 
 /* A partition at run time. Partitions share no state, so each keeps its own place in time. */
 struct llc_part {
 	struct llc_cache cache;
-	struct llc_set_state *sets;
-	u64 slot; /* the first that has not happened */
-	u64 period; /* the first slot of a period at or before it */
+	u64 slot; /* the next that may have work */
+	struct llc_turn *turn; /* whose that is */
 	u32 unfinished; /* cores */
 	u32 write_backs; /* waiting in its cores' PWBs */
 	bool sequenced;
-	u64 busy[LLC_TURN_WORDS]; /* the turns of the schedule that may have work */
+	u32 turn_count;
+	struct llc_turn *turns; /* all of its cores', in order */
 };
 
 enum llc_core_state {
@@ -42,31 +40,36 @@ enum llc_core_state {
 
 struct llc_l1 {
 	struct llc_cache cache;
-	u32 cycles; /* 0 when absent */
+	u64 cycles; /* 0 when absent */
+	u64 cycles_to_l2; /* both lookups */
 };
 
 /* The pending request buffer. */
 struct llc_prb {
 	u64 access;
-	u64 line;
+	struct llc_key key;
+	struct llc_set l2_set; /* which has a free way */
+	struct llc_set llc_set;
 	u64 miss_time;
-	u64 first_slot;
-	bool sent;
+	u64 first_slot; /* LLC_NOT_SENT at first */
+	u32 behind_write_backs; /* how many must go first: up to its own eviction, or its line */
 };
+
+#define LLC_NOT_SENT (~0ULL)
 
 /* The pending write-back buffer: a ring of partition entries. */
 struct llc_pwb {
-	u32 *entries;
+	struct llc_entry **entries;
 	u32 mask; /* capacity - 1 */
 	u32 head, length;
-	u32 own_eviction; /* or LLC_NO_ENTRY */
 };
 
 struct llc_core {
 	const u64 *next, *end; /* the batch in use */
+	const u64 *stop; /* at or before its end: where warm-up or the batch may be over */
 	const u64 *spare, *spare_end; /* the one after it */
 	u64 time; /* when its next access starts; while stalled, when the missed one did */
-	u64 issued; /* accesses started */
+	u64 fed; /* accesses up to `end` */
 	u64 counted_from; /* the time at which warm-up ended */
 	enum llc_core_state state;
 	u8 id;
@@ -76,7 +79,7 @@ struct llc_core {
 	bool sent_request_last;
 	bool warming;
 	bool closed;
-	u16 first_turn;
+	bool retired; /* finished, with nothing to write back, and out of the ring of turns */
 	struct llc_part *part;
 	struct llc_prb prb;
 	struct llc_pwb pwb;
@@ -90,16 +93,13 @@ struct llc_model {
 	struct llc_part *part;
 	u32 cores, parts;
 	u32 line_shift;
-	u32 l2_cycles;
-	struct llc_divisor slot_cycles;
-	struct llc_divisor schedule_length;
-	u8 *schedule;
-	u16 *next_turn; /* of the same core, or LLC_NO_TURN */
+	u64 slot_cycles;
+	u32 schedule_length;
+	struct llc_divisor period_cycles;
 	bool any_victim;
 	enum llc_replacement replacement;
 	u64 seed;
 	u64 warmup;
-	long budget;
 	llc_observer *observer;
 	void *context;
 	struct llc_queue *queues;
@@ -107,13 +107,10 @@ struct llc_model {
 	u32 queues_in_use;
 };
 
-llc_inline void llc_core_mark_busy(const struct llc_model *model, const struct llc_core *core)
-{
-	for (u32 turn = core->first_turn; turn != LLC_NO_TURN; turn = model->next_turn[turn])
-		core->part->busy[turn / 64] |= 1ULL << (turn % 64);
-}
+/* Makes the ring again after a core has retired or come back. */
+void llc_part_link_turns(const struct llc_model *model, struct llc_part *part);
 
-llc_inline u32 llc_pwb_at(const struct llc_pwb *pwb, u32 place)
+static __always_inline struct llc_entry *llc_pwb_at(const struct llc_pwb *pwb, u32 place)
 {
 	return pwb->entries[(pwb->head + place) & pwb->mask];
 }
