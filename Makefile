@@ -13,7 +13,7 @@ WERROR ?= -Werror
 PKG_CONFIG ?= pkg-config
 
 VERSION := $(shell sed -n 's/.*LLCSHARE_VERSION "\(.*\)"/\1/p' kmod/version.h)
-PACKAGES := jansson inih libarchive ncursesw numa
+PACKAGES := jansson inih libarchive zlib ncursesw numa
 
 # Lazy, so that `make kmod` and `make clean` need none of the libraries.
 package_flags = $(eval package_flags := $$(shell $(PKG_CONFIG) --cflags $(PACKAGES)))$(package_flags)
@@ -70,7 +70,7 @@ kmod:
 	cp '$(KMOD_DIR)/kbuild/llcshare.ko' '$(KMOD_DIR)/llcshare.ko'
 
 print-cppflags:
-	@echo $(ALL_CPPFLAGS) -Itests
+	@echo $(ALL_CPPFLAGS) -Itests -Ikmod/uapi
 
 clean:
 	rm -rf '$(BUILD)'

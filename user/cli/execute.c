@@ -28,15 +28,6 @@ int read_engine_flag(const struct args *args, enum engine_choice *choice, struct
 	return args_choice(args, "engine", names, choice, error);
 }
 
-static int simulate_run(void *context, size_t index, struct error *error)
-{
-	const struct run *run = ((struct result *)context)->runs[index];
-	struct job job = run_job(run);
-
-	job.progress = progress_add;
-	return simulate(&job, run->outcomes, error);
-}
-
 static unsigned int threads_for(const struct result *result)
 {
 	size_t largest = 0, affordable;
@@ -48,15 +39,35 @@ static unsigned int threads_for(const struct result *result)
 	}
 	largest += (size_t)result->machine.config.cores * FEED_BYTES_PER_CORE;
 	affordable = 1 + SIDE_BY_SIDE_BYTES / largest;
+	if (affordable > result->run_count)
+		affordable = result->run_count;
 	return affordable < usable_cpu_count() ? (unsigned int)affordable : usable_cpu_count();
+}
+
+struct simulating {
+	struct run *const *runs;
+	bool spare_cpu;
+};
+
+static int simulate_run(void *context, size_t index, struct error *error)
+{
+	const struct simulating *simulating = context;
+	const struct run *run = simulating->runs[index];
+	struct job job = run_job(run);
+
+	job.progress = progress_add;
+	job.read_ahead = simulating->spare_cpu;
+	return simulate(&job, run->outcomes, error);
 }
 
 int execute_simulated(struct result *result, struct error *error)
 {
+	unsigned int threads = threads_for(result);
+	struct simulating simulating = { result->runs, threads < usable_cpu_count() };
 	int failed;
 
 	progress_begin("simulating", (double)result->run_count);
-	failed = parallel_for(result->run_count, threads_for(result), simulate_run, result, error);
+	failed = parallel_for(result->run_count, threads, simulate_run, &simulating, error);
 	progress_end();
 	return failed ? -1 : verdict_reach(result, error);
 }

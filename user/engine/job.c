@@ -27,17 +27,3 @@ int clock_overflowed(struct error *error)
 		error,
 		"the run passes 2^62 cycles or 2^63 ns; use shorter slots or fewer accesses");
 }
-
-ssize_t job_read(const struct job *job, struct source *source, double *reported, uint64_t *accesses,
-		 size_t most, struct error *error)
-{
-	ssize_t count = source_read(source, accesses, most, error);
-
-	if (job->progress && count >= 0) {
-		double done = count ? source_progress(source) : 1;
-
-		job->progress((done - *reported) / job->config->cores);
-		*reported = done;
-	}
-	return count;
-}

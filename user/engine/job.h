@@ -28,15 +28,12 @@ struct job {
 	const struct workload *workloads;
 	/* Optional. It is told each further share of the job that is done, from any thread. */
 	void (*progress)(double share);
+	bool read_ahead; /* a simulation may use a second CPU for its traces */
 };
 
 /* Zeroed memory for a model, which munmap() frees. */
 void *model_memory(size_t bytes, struct error *error);
 
 int clock_overflowed(struct error *error);
-
-/* Reads a batch for one core, and reports the progress made since *@reported. */
-ssize_t job_read(const struct job *job, struct source *source, double *reported, uint64_t *accesses,
-		 size_t most, struct error *error);
 
 #endif

@@ -28,7 +28,6 @@ struct worker {
 	struct outcome *outcome;
 	struct source *source;
 	struct buffer buffer;
-	double reported;
 	struct error error;
 	uint64_t batch[LLC_MAX_BATCH];
 };
@@ -61,8 +60,7 @@ static int checked(struct worker *worker, int err)
 static ssize_t submit_batch(struct worker *worker, uint64_t *batch, size_t most)
 {
 	const struct team *team = worker->team;
-	ssize_t count = job_read(&team->pinned->job, worker->source, &worker->reported, batch, most,
-				 &worker->error);
+	ssize_t count = source_read(worker->source, batch, most, &worker->error);
 
 	if (count < 0 || checked(worker, team->pinned->engine->submit(team->session, worker->core,
 								      batch, (uint32_t)count)))
@@ -76,12 +74,23 @@ static void touch(const struct worker *worker, const uint64_t *accesses, size_t 
 		     count);
 }
 
+static void report_made(const struct worker *worker, uint64_t count)
+{
+	const struct pinned_job *pinned = worker->team->pinned;
+	double total = (double)pinned->placements[worker->core].accesses;
+
+	if (pinned->job.progress && total > 0)
+		pinned->job.progress((double)count / total / pinned->job.config->cores);
+}
+
 static int run_freely(struct worker *worker)
 {
 	ssize_t count;
 
-	while ((count = submit_batch(worker, worker->batch, LLC_MAX_BATCH)) > 0)
+	while ((count = submit_batch(worker, worker->batch, LLC_MAX_BATCH)) > 0) {
 		touch(worker, worker->batch, (size_t)count);
+		report_made(worker, (uint64_t)count);
+	}
 	return count < 0 ? -1 : 0;
 }
 
@@ -126,6 +135,7 @@ static int play_batch(struct worker *worker, const uint64_t *batch, uint64_t fir
 		touch(worker, batch + (next - first), release.access - next);
 		if (release.access < limit)
 			make_released_access(worker, batch + (release.access - first), &release);
+		report_made(worker, release.access + (release.access < limit) - next);
 		next = release.access + 1;
 	}
 	return 0;

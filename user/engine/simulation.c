@@ -2,60 +2,49 @@
 #include <sys/mman.h>
 
 #include "base/memory.h"
+#include "engine/feeder.h"
 #include "engine/simulation.h"
 
-/* Small enough that a batch is still in the host's cache when the model reads it. */
-#define BATCH 2048
-
-struct feed {
-	struct source *source;
-	double reported;
-	uint64_t batch[BATCH];
-};
-
 struct simulation {
-	struct job job;
 	struct llc_model *model;
-	struct feed feeds[];
+	size_t model_bytes;
+	uint32_t cores;
+	struct feeder *feeder;
 };
 
 int simulation_open(const struct job *job, struct simulation **simulation, struct error *error)
 {
-	const struct llc_config *config = job->config;
-	void *memory = model_memory(llc_model_size(config), error);
-	struct simulation *created;
+	size_t bytes = llc_model_size(job->config);
+	struct feeder *feeder;
+	void *memory;
 
 	*simulation = NULL;
-	if (!memory)
+	if (feeder_open(job, &feeder, error))
 		return -1;
-	created = xcalloc(1, sizeof(*created) + config->cores * sizeof(*created->feeds));
-	created->job = *job;
-	created->model = llc_model_init(memory, config);
-	for (uint32_t core = 0; core < config->cores; core++) {
-		if (source_open(&job->workloads[core], config->line_bytes,
-				&created->feeds[core].source, error)) {
-			simulation_close(created);
-			return -1;
-		}
+	memory = model_memory(bytes, error);
+	if (!memory) {
+		feeder_close(feeder);
+		return -1;
 	}
-	*simulation = created;
+	*simulation = xcalloc(1, sizeof(**simulation));
+	**simulation = (struct simulation){ llc_model_init(memory, job->config), bytes,
+					    job->config->cores, feeder };
 	return 0;
 }
 
 static int feed_dry_cores(struct simulation *simulation, struct error *error)
 {
-	for (uint32_t core = 0; core < simulation->job.config->cores; core++) {
-		struct feed *feed = &simulation->feeds[core];
+	for (uint32_t core = 0; core < simulation->cores; core++) {
+		const uint64_t *batch;
 		ssize_t count;
 
 		if (!llc_model_is_dry(simulation->model, core))
 			continue;
-		count = job_read(&simulation->job, feed->source, &feed->reported, feed->batch,
-				 BATCH, error);
+		count = feeder_next(simulation->feeder, core, &batch, error);
 		if (count < 0)
 			return -1;
 		if (count)
-			llc_model_feed(simulation->model, core, feed->batch, (size_t)count);
+			llc_model_feed(simulation->model, core, batch, (size_t)count);
 		else
 			llc_model_close(simulation->model, core);
 	}
@@ -88,9 +77,8 @@ void simulation_close(struct simulation *simulation)
 {
 	if (!simulation)
 		return;
-	for (uint32_t core = 0; core < simulation->job.config->cores; core++)
-		source_close(simulation->feeds[core].source);
-	munmap(simulation->model, llc_model_size(simulation->job.config));
+	feeder_close(simulation->feeder);
+	munmap(simulation->model, simulation->model_bytes);
 	free(simulation);
 }
 
@@ -104,7 +92,7 @@ int simulate(const struct job *job, struct outcome *outcomes, struct error *erro
 	ended = simulation_advance(simulation, LLC_NO_LIMIT, error);
 	for (uint32_t core = 0; core < job->config->cores && ended > 0; core++) {
 		outcomes[core] =
-			(struct outcome){ .trace = source_summary(simulation->feeds[core].source) };
+			(struct outcome){ .trace = feeder_summary(simulation->feeder, core) };
 		llc_model_counts(simulation->model, core, &outcomes[core].counts);
 	}
 	simulation_close(simulation);
