@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# Tests of `llcbench run` that hold on every engine. The file that sources this sets ENGINE.
+
+COUNTS='[.runs[].cores[] | del(.gate)]'
+
+run_json() {
+	run "$LLCBENCH" run --engine "$ENGINE" --hardware off --format json "$@"
+	expect_status 0
+	expect_json .engine "$ENGINE"
+}
+
+# expect_counts_of_sim FLAG...: the last run has the counts that sim gives on the same cores.
+expect_counts_of_sim() {
+	local counts cores
+	counts=$(json "$COUNTS")
+	cores=$(json '.machine.cores | join(",")')
+	run "$LLCBENCH" sim --cores "$cores" --format json "$@"
+	expect_json "$COUNTS" "$counts"
+}
+
+test_pinned_threads_give_the_counts_of_sim() {
+	local pattern flags
+	for pattern in uniform chase conflict; do
+		flags=(--machine paper --pattern "$pattern" --range 20001 --accesses 40000 --warmup 99)
+		run_json "${flags[@]}"
+		expect_counts_of_sim "${flags[@]}"
+	done
+}
+
+test_a_trace_at_any_address_is_mapped_into_the_buffer() {
+	printf ' L 0,8\n S ffffffffffffff00,64\nI  7ffc0000103e,4\n M 8000000000000000,4\n' >far.lackey
+	run_json --machine paper --trace far.lackey
+	expect_json '.runs[0].cores[0] | [.accesses, .llc_misses]' '[6,5]'
+	expect_counts_of_sim --trace far.lackey
+}
+
+test_a_gated_run_has_the_same_counts_and_no_early_release() {
+	local flags=(--machine paper --range 2048 --accesses 300 --llc 4x8 --warmup 10)
+	run_json --gate 50us "${flags[@]}"
+	expect_json '.gate.slot_ns' 50000
+	expect_json '[.runs[].cores[] | .gate.early == 0 and .gate.releases == .llc_hits + .llc_misses
+		and .gate.in_slot + .gate.late == .gate.releases] | all'
+	# A request that waited k slots was released no sooner than k - 1 slots after it was sent.
+	expect_json '[.runs[].cores[] | .gate.max_latency_ns >= (.max_latency / 50 - 1) * 50000] | all'
+	expect_counts_of_sim "${flags[@]}"
+}
+
+test_a_gated_run_lasts_at_least_its_slots() {
+	local start=${EPOCHREALTIME/[.,]/} took
+	run_json --gate 2ms --machine paper --pattern sequential --accesses 40 --partition 'P(1,1)'
+	took=$((${EPOCHREALTIME/[.,]/} - start))
+	expect_json "(.runs[0].cycles / 50 - 1) * 2000 <= $took"
+}
+
+test_a_gated_run_with_no_length_is_a_few_seconds_of_slots() {
+	run_json --gate 500us
+	expect_json '[.runs[].cycles] | add / 50 * 0.0005 | . > 1 and . < 5'
+}
+
+test_ctrl_c_ends_a_gated_run_and_leaves_no_file() {
+	# Left alone it would run for days. timeout gives 137 if it has to kill.
+	run timeout --preserve-status -s INT -k 10 3 "$LLCBENCH" run --engine "$ENGINE" --gate 1s \
+		--machine paper --accesses 100000 --output result.json
+	expect_status 130
+	expect_stderr 'more than a minute'
+	expect_equal "$(ls -A)" '' "what is left"
+}
