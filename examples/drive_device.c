@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Two threads, on CPUs 0 and 1, share a sequenced set of four ways through /dev/llcshare.
+ *
+ *   cc -pthread drive_device.c -o drive_device && ./drive_device
+ */
+#ifndef _GNU_SOURCE
+#define _GNU_SOURCE
+#endif
+#include <err.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <sched.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <sys/ioctl.h>
+
+#include <llcshare.h>
+
+#define CORES 2
+#define ACCESSES 1000
+
+static int device;
+
+#define CALL(request, argument)                       \
+	do {                                          \
+		if (ioctl(device, request, argument)) \
+			err(1, #request);             \
+	} while (0)
+
+static void *be_core(void *argument)
+{
+	struct llcshare_attach *self = argument;
+	__u64 accesses[ACCESSES];
+	struct llcshare_batch batch = { .accesses = (uintptr_t)accesses,
+					.count = ACCESSES,
+					.flags = LLCSHARE_BATCH_LAST,
+					.core = self->core };
+	cpu_set_t cpus;
+
+	CPU_ZERO(&cpus);
+	CPU_SET(self->core, &cpus);
+	if (sched_setaffinity(0, sizeof(cpus), &cpus))
+		err(1, "CPU %u", self->core);
+	for (unsigned int i = 0; i < ACCESSES; i++)
+		accesses[i] = LLCSHARE_ACCESS(i % 3 * 64, LLCSHARE_LOAD);
+	CALL(LLCSHARE_IOC_ATTACH, self);
+	CALL(LLCSHARE_IOC_SUBMIT, &batch);
+	CALL(LLCSHARE_IOC_WAIT, self);
+	return NULL;
+}
+
+int main(void)
+{
+	static const struct llcshare_config config = {
+		.abi_version = LLCSHARE_ABI_VERSION,
+		.cores = CORES,
+		.line_bytes = 64,
+		.slot_cycles = 50,
+		.l1_cycles = 1,
+		.l2_cycles = 10,
+		.l2 = { .sets = 16, .ways = 4 },
+		.llc = { .sets = 32, .ways = 16 },
+		.partitions = 1,
+		.partition = { { .sharing = LLCSHARE_SEQUENCED, .sets = 1, .ways = 4 } },
+		.core = { { .cpu = 0, .partition = 0 }, { .cpu = 1, .partition = 0 } },
+		.schedule_length = CORES,
+		.schedule = { 0, 1 },
+	};
+	struct llcshare_attach cores[CORES] = { { .core = 0 }, { .core = 1 } };
+	pthread_t threads[CORES];
+
+	device = open(LLCSHARE_DEVICE, O_RDWR | O_CLOEXEC);
+	if (device < 0)
+		err(1, LLCSHARE_DEVICE);
+	CALL(LLCSHARE_IOC_CONFIGURE, &config);
+	for (unsigned int core = 0; core < CORES; core++) {
+		if (pthread_create(&threads[core], NULL, be_core, &cores[core]))
+			errx(1, "cannot start a thread");
+	}
+	for (unsigned int core = 0; core < CORES; core++) {
+		struct llcshare_counts counts = { .core = core };
+
+		pthread_join(threads[core], NULL);
+		CALL(LLCSHARE_IOC_COUNTS, &counts);
+		printf("core %u: %llu LLC misses, worst latency %llu cycles\n", core,
+		       counts.llc_misses, counts.max_latency);
+	}
+	return 0;
+}
