@@ -11,6 +11,7 @@
 #include "report/json.h"
 #include "report/live/live.h"
 #include "report/progress.h"
+#include "report/rerun.h"
 #include "report/slots.h"
 #include "report/table.h"
 
@@ -174,9 +175,13 @@ int presenter_preview(struct presenter *presenter, const struct result *result, 
 
 static int present_page(struct presenter *presenter, const json_t *root, struct error *error)
 {
-	json_t *results = must_have(json_array());
+	json_t *results = must_have(json_array()), *result = must_have(json_copy((json_t *)root));
 
-	html_add_result(results, NULL, root);
+	/* A command that gives a document of its own has not recorded any. */
+	if (!json_object_get(result, "worst_requests"))
+		recover_worst_requests(result);
+	html_add_result(results, NULL, result);
+	json_decref(result);
 	html_print(presenter->page.stream, results);
 	json_decref(results);
 	return output_commit(&presenter->page, error);

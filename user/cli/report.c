@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "cli/present.h"
 #include "report/html.h"
+#include "report/rerun.h"
 #include "report/saved.h"
 
 static const struct option_group page_options = {
@@ -41,6 +42,7 @@ static int read_results(const struct args *args, json_t *results, struct error *
 
 		if (saved_result_read(args->operands[i], &result, error))
 			return -1;
+		recover_worst_requests(result);
 		html_add_result(results, args->operands[i], result);
 		json_decref(result);
 	}

@@ -19,6 +19,8 @@
 /* How far the opening looks for a steal, and how many slots before it the view then starts. */
 #define OPENING_SLOTS 2000000
 #define LEAD_IN_SLOTS 6
+/* The narrowest screen has this many periods, so skipping them hides nothing. */
+#define SHOWN_PERIODS 4
 #define ESCAPE 27
 
 static void say(struct view *view, const char *format, ...) PRINTF_LIKE(2);
@@ -85,6 +87,8 @@ static int seek(struct view *view, uint64_t slots, struct error *error)
 			ended &= pane->ended;
 			view->slots = pane->slots > view->slots ? pane->slots : view->slots;
 		}
+		if (stage_panes(&view->stage) > 1)
+			pane_follow(&view->panes[1], &view->panes[0]);
 		if (ended) {
 			view->playing = false;
 			say(view,
@@ -274,7 +278,7 @@ static int open_at_first_steal(struct view *view, struct error *error)
 		return seek(view, 1, error);
 	if (seek(view, slot - LEAD_IN_SLOTS, error))
 		return -1;
-	if (slot > (uint64_t)PANE_PERIODS * view->stage.machine->config.schedule_length)
+	if (slot > LEAD_IN_SLOTS + SHOWN_PERIODS * view->stage.machine->config.schedule_length)
 		say(view, "Skipped ahead: the first steal is in slot %s. Press r for slot 0.",
 		    format_count(slot).text);
 	return 0;

@@ -84,6 +84,17 @@ int pane_advance(struct pane *pane, uint64_t slots, struct error *error)
 	return 0;
 }
 
+void pane_follow(struct pane *pane, const struct pane *leader)
+{
+	const struct llc_config *own = pane->job.config, *other = leader->job.config;
+	const struct llc_partition *theirs =
+		&other->partition[other->partition_of[leader->focus.core]];
+
+	if (theirs->sharing == LLC_BEST_EFFORT &&
+	    own->partition[own->partition_of[leader->focus.core]].sets == theirs->sets)
+		pane->focus = leader->focus;
+}
+
 struct bus_slot pane_slot(const struct pane *pane, uint64_t slot)
 {
 	const struct bus_slot *place = &pane->history[slot % pane->history_length];

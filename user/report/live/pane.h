@@ -34,6 +34,9 @@ void pane_close(struct pane *pane);
 /* Moves on until @slots have happened, or the run has ended. */
 int pane_advance(struct pane *pane, uint64_t slots, struct error *error);
 
+/* Shows the set that @leader shows, if entries can be stolen there and this layout has it too. */
+void pane_follow(struct pane *pane, const struct pane *leader);
+
 /* What a recent slot carried. */
 struct bus_slot pane_slot(const struct pane *pane, uint64_t slot);
 

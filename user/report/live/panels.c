@@ -77,14 +77,15 @@ static bool was_just_stolen(const struct pane *pane, const struct llc_line_view 
 }
 
 static void draw_entry(const struct machine *machine, const struct pane *pane, struct box cell,
-		       const struct llc_line_view *entry)
+		       const struct llc_line_view *entry, bool wanted)
 {
 	const char *brackets = entry->recalled ? "<>" : entry->held ? "[]" : "()";
 	attr_t style = core_style(entry->owner) | (entry->recalled ? A_BOLD : A_NORMAL);
 	bool named = cell.width > name_width(machine) + 2;
 
 	if (entry->empty)
-		put(cell, 0, 0, A_BOLD | A_REVERSE, "[%-*s]", cell.width - 2, named ? " free" : "");
+		put(cell, 0, 0, wanted ? A_BOLD | A_REVERSE : A_NORMAL, "[%-*s]", cell.width - 2,
+		    named ? " free" : "");
 	else
 		put(cell, 0, 0, was_just_stolen(pane, entry) ? alarm_style() : style,
 		    "%c%-*s%s%s%c", brackets[0], name_width(machine),
@@ -123,6 +124,8 @@ static void draw_set(const struct machine *machine, const struct pane *pane, str
 	int ways = (int)pane->job.config->partition[partition].ways, rows = area.rows - 1;
 	int left = put(area, 0, 0, A_NORMAL, "set %u ", set), room = area.width - left;
 	int cell = name_width(machine) + 2, across, shown;
+	uint8_t queue[LLC_MAX_CORES];
+	bool wanted = llc_inspect_queue(replay_model(pane->replay), partition, set, queue);
 
 	if (room / (cell + LINE_CELL) * rows >= ways)
 		cell += LINE_CELL;
@@ -135,7 +138,7 @@ static void draw_set(const struct machine *machine, const struct pane *pane, str
 		draw_entry(machine, pane,
 			   (struct box){ area.top + way / across,
 					 area.left + left + way % across * cell, 1, cell },
-			   &entry);
+			   &entry, wanted);
 	}
 	if (shown < ways)
 		put(area, rows - 1, left + (across - 1) * cell, A_NORMAL, "+%d", ways - shown);

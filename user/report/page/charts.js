@@ -13,7 +13,7 @@ const SPARE_LOOKS = [
 	{ colour: '#56b4e9', point: 'star', dash: [] },
 	{ colour: '#000000', point: 'cross', dash: [1, 4] },
 ];
-const INK = '#1b1f24', DARK_GREY = '#7b858f', LIGHT_GREY = '#cfd4da';
+const INK = '#1b1f24';
 const LABEL_LENGTH = 36;
 
 /* Chart.js measures a canvas in the page, so main.js draws these once the page is whole. */

@@ -1,5 +1,122 @@
 // SPDX-License-Identifier: GPL-2.0-only
+// What `run` measured on the real machine: time, counters, CAT and the gate.
+
+const HARDWARE_TITLE = 'Model against hardware and CAT';
+const MOST_TIMED_CORES = 16;
+
+/* Idle cores have nothing to measure. */
+const replayed = run => run.cores.filter(core => core.hardware?.accesses > 0);
+
+function hardwareTotal(run, pass, field) {
+	const values = replayed(run).map(core => core.hardware[pass]?.[field]);
+
+	return values.length && values.every(isNumber) ? sum(values) : null;
+}
+
+function missesFigure(runs) {
+	const bars = (label, pass, colour) =>
+		({ label, colour, values: runs.map(run => hardwareTotal(run, pass, 'llc_misses')) });
+
+	return barFigure(null, runs.map(run => run.layout),
+		[bars('Model', 'model', INK), bars('Hardware', 'unpartitioned', '#e69f00'),
+		 bars('With CAT', 'cat', '#56b4e9')],
+		linearAxis('LLC misses in the window, all cores'));
+}
+
+function timeFigure(runs) {
+	const cores = replayed(runs[0]).slice(0, MOST_TIMED_CORES).map(core => core.core);
+	const withCat = runs.filter(run => replayed(run).some(core => core.hardware.cat)).slice(0, MOST_LINES);
+	const looks = looksFor(withCat.map(run => run.layout));
+	const bars = (label, run, pass, colour) => ({
+		label, colour,
+		values: cores.map(number =>
+			run.cores.find(core => core.core === number).hardware[pass]?.ns_per_access ?? null),
+	});
+	const partitioned = withCat.length ?
+		withCat.map((run, index) => bars(`CAT, ${clipped(run.layout)}`, run, 'cat', looks[index].colour)) :
+		[bars('With CAT', runs[0], 'cat', '#56b4e9')];
+
+	return barFigure(null, cores.map(String), [bars('Hardware', runs[0], 'unpartitioned', '#e69f00'), ...partitioned],
+			 linearAxis('Time per access (ns, median)'), 'Core');
+}
+
+function passCells(pass) {
+	const difference = pass?.llc_misses_difference;
+
+	return [
+		[count(pass?.llc_misses), isNumber(difference) && ` (${difference > 0 ? '+' : ''}${count(difference)})`],
+		pass ? `${count(pass.ns_per_access)} (${count(pass.ns_per_access_min)}–${count(pass.ns_per_access_max)})` :
+		       NOT_MEASURED,
+	];
+}
+
+function hardwareTable(runs) {
+	const withCat = runs.some(run => replayed(run).some(core => core.hardware.cat));
+	const catCells = cat => [cat?.mask ?? '–', ...passCells(cat),
+				 isNumber(cat?.llc_occupancy) ? size(cat.llc_occupancy) : NOT_MEASURED];
+
+	return table(['<Layout', 'Core', 'Accesses', 'Model misses', 'Hardware misses (against model)', 'ns per access (range)',
+		      ...withCat ? ['CAT mask', 'CAT misses (against model)', 'CAT ns per access', 'Occupancy'] : []],
+		runs.map(run => replayed(run).map(({ core, hardware }, index) => [
+			index ? '' : run.layout, String(core), count(hardware.accesses), count(hardware.model?.llc_misses),
+			...passCells(hardware.unpartitioned), ...withCat ? catCells(hardware.cat) : [],
+		])));
+}
+
+function hardwareReasons({ hardware, runs }) {
+	const cores = runs.flatMap(run => replayed(run).map(core => ({ layout: run.layout, ...core.hardware })));
+	const counters = hardware.counters?.available ?
+		cores.flatMap(core => [core.unpartitioned?.counters_reason, core.cat?.counters_reason]) :
+		[hardware.counters?.reason];
+	const cat = hardware.cat?.available ?
+		cores.map(core => core.cat_reason && `on ${core.layout}: ${core.cat_reason}`) : [hardware.cat?.reason];
+	const listed = (lead, reasons) => distinct(reasons.filter(Boolean)).map(reason => absent(lead, sentence(reason)));
+
+	return [listed('Counters: not measured.', counters), listed('CAT: not measured.', cat)];
+}
+
+function hardwareNotes(hardware) {
+	const events = (hardware.counters?.events ?? []).filter(() => hardware.counters.available).map(event =>
+		`${event.name}: ${event.reason ? `not measured: ${event.reason}` : `${event.event}, ${event.meaning}`}`);
+	const notes = [...hardware.warnings ?? [], ...hardware.cat?.notes ?? [], ...events];
+
+	return notes.length ? el('ul.quiet', notes.map(note => el('li', note))) : null;
+}
+
 function hardwareSection(result) {
-	return section('Model against hardware and CAT',
-		absent('Not measured.', 'Only ', el('code', 'llcbench run'), ' measures the real machine.'));
+	const scenarios = scenariosOf(result).map(([name, runs]) => [name, runs.slice(0, MOST_BARS)]);
+
+	if (!result.hardware)
+		return section(HARDWARE_TITLE, absent('Not measured.', 'This result has no pass on the real machine; ',
+						      el('code', 'llcbench run'), ' makes one.'));
+	if (!result.hardware.measured)
+		return section(HARDWARE_TITLE, absent('Not measured.', sentence(result.hardware.reason ?? '')));
+	return section(HARDWARE_TITLE,
+		el('p.quiet', 'The same accesses on the real machine, with no model in the loop: the median of ' +
+			`${plural(result.hardware.repeats, 'repeat')}. "Hardware" is the unpartitioned cache, so it is the ` +
+			'same for every layout.'),
+		hardwareReasons(result),
+		scenarios.filter(([, runs]) => replayed(runs[0]).length).map(([name, runs]) => [
+			scenarios.length > 1 && el('h3', capital(name)),
+			el('div.figures', missesFigure(runs), timeFigure(runs)),
+			el('details', el('summary', 'Each core'), hardwareTable(runs))]),
+		hardwareNotes(result.hardware));
+}
+
+function gateSection(result) {
+	const micro = (ns, otherwise) => count(isNumber(ns) ? ns / 1000 : null, otherwise);
+
+	if (!result.gate)
+		return null;
+	return section('The gate, on the wall clock',
+		el('p.quiet', `Slots of ${micro(result.gate.slot_ns)} µs. A late release is the host's scheduling ` +
+			'delay, which the bounds do not cover. Times are in µs.'),
+		table(['<Layout', 'Core', 'Releases', 'Early', 'In their slot', 'Most late by', 'Worst latency',
+		       'Safe bound', "Paper's bound"],
+			result.runs.map(run => run.cores.map(({ core, gate }, index) => [
+				index ? '' : run.layout, String(core), count(gate.releases), count(gate.early),
+				isNumber(gate.in_slot_share) ? `${(gate.in_slot_share * 100).toFixed(1)}%` : '–',
+				micro(gate.max_late_ns, '–'), micro(gate.max_latency_ns, '–'),
+				micro(gate.safe_bound_ns, 'none'), micro(gate.bound_ns, 'none'),
+			]))));
 }

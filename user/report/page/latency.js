@@ -41,13 +41,13 @@ function latencyText(row) {
 	return count(row.latency) + (row.above ? '  above a bound!' : '');
 }
 
-function boundsFigure(rows, observed = 'Worst observed') {
+function boundsFigure(rows) {
 	const bound = (label, field, colour) => ({
 		label, colour, values: rows.map(row => row[field]),
 		texts: rows.map(row => count(row[field], `no ${label.toLowerCase()}`)),
 	});
 	const series = [
-		{ label: observed, colour: INK, values: rows.map(row => row.latency || null),
+		{ label: 'Worst observed', colour: INK, values: rows.map(row => row.latency || null),
 		  texts: rows.map(latencyText) },
 		bound('Safe bound', 'safe', '#56b4e9'),
 		bound("Paper's bound", 'paper', '#e69f00'),

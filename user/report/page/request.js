@@ -104,7 +104,9 @@ function strip(request, schedule, columns, ways, name) {
 
 function requestFigure(result, request) {
 	const columns = columnsOf(request), name = lineNamer(request), strips = [];
-	const schedule = result.machine.schedule;
+	const cores = result.runs[request.run].cores.map(core => core.core);
+	/* A point of a sweep may have fewer cores than its machine. */
+	const schedule = cores.length < result.machine.cores.length ? cores : result.machine.schedule;
 	const width = Math.ceil(columns.length / Math.ceil(columns.length / COLUMNS_PER_STRIP));
 	const steals = request.slots.filter(carried => carried.steals_from === request.core).length;
 
@@ -124,10 +126,6 @@ function requestFigure(result, request) {
 	];
 }
 
-function howToRecord() {
-	return ['To draw it, repeat the command with ', el('code', '--report page.html'), '.'];
-}
-
 function requestSection(result) {
 	const requests = (result.worst_requests ?? []).filter(request => result.runs[request.run]);
 	const named = scenariosOf(result).length > 1;
@@ -135,7 +133,8 @@ function requestSection(result) {
 		const run = result.runs[request.run];
 		const title = `${run.layout}${named ? `, ${run.scenario}` : ''}: ${count(request.latency)} cycles`;
 		const body = request.slots ? requestFigure(result, request) :
-			absent('Not recorded:', `${request.reason}. `, howToRecord());
+			absent('Not recorded:', `${request.reason}. To draw it, run this case with `,
+			       el('code', 'llcbench sim --report page.html'), '.');
 
 		return index ? el('details', el('summary', title), body) : [el('h3', title), body];
 	});

@@ -1,0 +1,11 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+
+# vector NAME: sets $vector_args to the flags and traces of a vector.
+vector() {
+	local trace
+	read -ra vector_args <"$DATA/vectors/$1/args"
+	for trace in "$DATA/vectors/$1"/core*.din; do
+		vector_args+=(--trace "$trace")
+	done
+}

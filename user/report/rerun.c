@@ -1,0 +1,257 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <inttypes.h>
+#include <sys/stat.h>
+
+#include "base/memory.h"
+#include "base/parse.h"
+#include "engine/simulation.h"
+#include "report/json.h"
+#include "report/rerun.h"
+#include "report/slots.h"
+
+/* For one result: a few seconds. */
+#define BUDGET_ACCESSES 5e7
+#define MAX_SPAN (1ULL << 50)
+
+struct rerun {
+	struct machine machine;
+	struct layout layout;
+	struct workload workloads[LLC_MAX_CORES];
+};
+
+/* 0 for anything that is not a count. */
+static uint64_t count_at(const json_t *object, const char *key)
+{
+	json_int_t value = json_integer_value(json_object_get(object, key));
+
+	return value > 0 ? (uint64_t)value : 0;
+}
+
+static const char *text_at(const json_t *object, const char *key)
+{
+	const char *text = json_string_value(json_object_get(object, key));
+
+	return text ? text : "";
+}
+
+/* A field of a saved machine, as its flag would spell it. */
+static char *as_flag_value(const json_t *value)
+{
+	char *text = NULL;
+	const json_t *item;
+	size_t index;
+
+	if (json_is_string(value))
+		return xstrdup(json_string_value(value));
+	if (json_is_object(value))
+		return xasprintf("%" PRIu64 "x%" PRIu64, count_at(value, "sets"),
+				 count_at(value, "ways"));
+	if (json_is_integer(value))
+		return xasprintf("%lld", json_integer_value(value));
+	json_array_foreach(value, index, item)
+		xappend(&text, "%s%lld", index ? "," : "", json_integer_value(item));
+	return text ? text : xstrdup("none");
+}
+
+static int restore_cores(const json_t *cores, struct machine *machine, struct error *error)
+{
+	char *text = xstrdup("");
+	struct cpulist list;
+	const json_t *core;
+	size_t index;
+	bool failed;
+
+	json_array_foreach(cores, index, core) {
+		if (index <= LLC_MAX_CORES)
+			xappend(&text, "%s%" PRIu64, index ? "," : "", count_at(core, "core"));
+	}
+	failed = cpulist_parse(text, &list, error) || machine_set_cores(machine, &list, error);
+	free(text);
+	return failed ? -1 : 0;
+}
+
+/* A point of a sweep may have its own policies and seed, and fewer cores. */
+static int restore_machine(const json_t *result, const json_t *run, struct machine *machine,
+			   struct error *error)
+{
+	const json_t *saved = json_object_get(result, "machine");
+	const json_t *point = json_object_get(run, "point"), *cores = json_object_get(run, "cores");
+	bool all_cores = json_array_size(cores) == json_array_size(json_object_get(saved, "cores"));
+	int failed = 0;
+
+	for (const char *const *key = machine_keys; *key && !failed; key++) {
+		char *field = xstrdup(*key), *dash = strchr(field, '-'), *value;
+
+		if (dash)
+			*dash = '_';
+		value = as_flag_value(
+			json_object_get(json_object_get(point, field) ? point : saved, field));
+		if (all_cores || strcmp(*key, "schedule") != 0)
+			failed = machine_set(machine, *key, value, error);
+		free(value);
+		free(field);
+	}
+	machine->config.seed = count_at(json_object_get(point, "seed") ? point : result, "seed");
+	machine->config.warmup = count_at(result, "warmup");
+	return failed ? -1 : restore_cores(cores, machine, error);
+}
+
+static int restore_workload(const json_t *saved, uint32_t core, struct workload *workload,
+			    struct error *error)
+{
+	const char *path = text_at(saved, "trace");
+	struct stat file;
+
+	/* A pipe, or standard input, would not give the same accesses, and might never end. */
+	if (*path && (!strcmp(path, "-") || stat(path, &file) || !S_ISREG(file.st_mode)))
+		return -1;
+	if (*path)
+		return trace_open(path, json_string_value(json_object_get(saved, "format")),
+				  &workload->trace, error);
+	*workload = (struct workload){
+		.base = count_at(saved, "base"),
+		.range = count_at(saved, "range"),
+		.stride = count_at(saved, "stride"),
+		.accesses = count_at(saved, "accesses"),
+		.seed = count_at(saved, "seed"),
+		.stream = core,
+		.writes = json_number_value(json_object_get(saved, "writes")),
+	};
+	if ((workload->accesses && !workload->range) || workload->range > MAX_SPAN ||
+	    workload->writes < 0 || workload->writes > 1)
+		return -1;
+	return parse_choice(text_at(saved, "pattern"), pattern_names, &workload->pattern, error);
+}
+
+static int restore(const json_t *result, const json_t *run, struct rerun *rerun,
+		   struct error *error)
+{
+	const json_t *cores = json_object_get(run, "cores");
+
+	if (restore_machine(result, run, &rerun->machine, error) ||
+	    layout_parse(text_at(run, "layout"), &rerun->machine, &rerun->layout, error))
+		return -1;
+	for (uint32_t core = 0; core < rerun->machine.config.cores; core++) {
+		if (restore_workload(json_object_get(json_array_get(cores, core), "workload"), core,
+				     &rerun->workloads[core], error))
+			return -1;
+	}
+	return 0;
+}
+
+static bool is_same(const struct llc_counts *counts, const json_t *saved)
+{
+	return counts->accesses == count_at(saved, "accesses") &&
+	       counts->l2_hits == count_at(saved, "l2_hits") &&
+	       counts->llc_hits == count_at(saved, "llc_hits") &&
+	       counts->llc_misses == count_at(saved, "llc_misses") &&
+	       counts->recalls == count_at(saved, "recalls") &&
+	       counts->cycles == count_at(saved, "cycles") &&
+	       counts->max_latency == count_at(saved, "max_latency") &&
+	       counts->worst_slot == count_at(saved, "worst_slot");
+}
+
+static bool replay_if_same(const struct rerun *rerun, const json_t *run, json_t *record)
+{
+	struct job job = { .config = &rerun->layout.config, .workloads = rerun->workloads };
+	struct outcome *outcomes = xcalloc(job.config->cores, sizeof(*outcomes));
+	int core = cpulist_find(&rerun->machine.cores, count_at(record, "core"));
+	struct error error;
+	bool same = core >= 0 && !simulate(&job, outcomes, &error);
+
+	for (uint32_t each = 0; same && each < job.config->cores; each++)
+		same = is_same(&outcomes[each].counts,
+			       json_array_get(json_object_get(run, "cores"), each));
+	same = same && outcomes[core].counts.max_latency &&
+	       !describe_request(&rerun->machine, &job, (uint32_t)core,
+				 outcomes[core].counts.worst_slot,
+				 outcomes[core].counts.max_latency, record, &error);
+	free(outcomes);
+	return same;
+}
+
+static double rerun_cost(const json_t *result, const json_t *run)
+{
+	const json_t *core;
+	double accesses = 0;
+	size_t index;
+
+	json_array_foreach(json_object_get(run, "cores"), index, core) {
+		double stated = (double)count_at(json_object_get(core, "workload"), "accesses");
+		double counted =
+			(double)count_at(core, "accesses") + (double)count_at(result, "warmup");
+
+		accesses += stated > counted ? stated : counted;
+	}
+	return accesses;
+}
+
+/* Returns why it could not, or NULL. */
+static const char *recover(const json_t *result, json_t *record, double *budget)
+{
+	const json_t *run =
+		json_array_get(json_object_get(result, "runs"), count_at(record, "run"));
+	const char *reason = NULL;
+	struct rerun *rerun;
+	struct error error;
+
+	if (rerun_cost(result, run) > *budget)
+		return "the result did not keep its slots, and the run is too long to repeat for a page";
+	*budget -= rerun_cost(result, run);
+	rerun = xcalloc(1, sizeof(*rerun));
+	machine_init(&rerun->machine);
+	if (restore(result, run, rerun, &error))
+		reason =
+			"the result did not keep its slots, and its traces or settings could not be read again";
+	else if (!replay_if_same(rerun, run, record))
+		reason =
+			"the result did not keep its slots, and its run no longer gives the same counts";
+	for (uint32_t core = 0; core < LLC_MAX_CORES; core++) {
+		if (rerun->workloads[core].trace)
+			trace_close(rerun->workloads[core].trace);
+	}
+	layout_free(&rerun->layout);
+	machine_free(&rerun->machine);
+	free(rerun);
+	return reason;
+}
+
+/* An array with a record for the highest latency of all, or an empty one. */
+static json_t *find_worst(const json_t *result)
+{
+	json_t *records = must_have(json_array());
+	const json_t *run, *core;
+	size_t run_index, core_index;
+	uint64_t worst = 0;
+
+	json_array_foreach(json_object_get(result, "runs"), run_index, run) {
+		json_array_foreach(json_object_get(run, "cores"), core_index, core) {
+			if (count_at(core, "max_latency") <= worst ||
+			    !json_is_integer(json_object_get(core, "worst_slot")))
+				continue;
+			worst = count_at(core, "max_latency");
+			json_array_clear(records);
+			json_array_append_new(
+				records,
+				json_pack("{so so so so}", "run", json_count(run_index), "core",
+					  json_count(count_at(core, "core")), "first_slot",
+					  json_count(count_at(core, "worst_slot")), "latency",
+					  json_count(worst)));
+		}
+	}
+	return records;
+}
+
+void recover_worst_requests(json_t *result)
+{
+	double budget = BUDGET_ACCESSES;
+	json_t *record;
+	size_t index;
+
+	if (!json_is_array(json_object_get(result, "worst_requests")))
+		json_put(result, "worst_requests", find_worst(result));
+	json_array_foreach(json_object_get(result, "worst_requests"), index, record) {
+		if (!json_is_array(json_object_get(record, "slots")))
+			json_put(record, "reason", json_text(recover(result, record, &budget)));
+	}
+}
