@@ -1,0 +1,58 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The longest that any workload can make a request of one partition wait. */
+#ifndef WORST_EXHAUSTIVE_H
+#define WORST_EXHAUSTIVE_H
+
+#include "analysis/worst/graph.h"
+
+/* One slot of a loop that starves a core. Cores are the model's. */
+struct loop_slot {
+	uint64_t slot; /* from the start of the period in which the loop begins */
+	uint32_t core;
+	struct abstract_step step;
+	bool elsewhere; /* not in the starved core's set */
+};
+
+#define UNBOUNDED UINT64_MAX
+#define FOR_EVER UINT32_MAX
+
+/* All that a search has worked out. */
+struct atlas {
+	struct rules rules;
+	struct graph graph;
+	uint32_t
+		*steps; /* for each wait_node(): the most until its core is answered, or FOR_EVER */
+};
+
+struct exhaustive {
+	enum search_end end;
+	uint64_t states;
+	/* The rest needs SEARCH_COMPLETE. */
+	uint64_t
+		latency[LLC_MAX_CORES]; /* cycles or UNBOUNDED, for each of the partition's cores */
+	uint64_t highest;
+	uint32_t starved; /* by the loop, if there is one */
+	struct loop_slot *loop;
+	size_t loop_length;
+};
+
+/* Returns the atlas if the search is complete, else NULL. */
+struct atlas *exhaustive_search(const struct llc_config *config, uint32_t partition,
+				enum scope scope, const struct budget *budget,
+				struct exhaustive *found);
+void atlas_free(struct atlas *atlas);
+void exhaustive_free(struct exhaustive *found);
+
+/* The slots from the start of @turn to the start of the turn @steps later, or UNBOUNDED. */
+uint64_t slots_in_steps(const struct turns *turns, uint32_t turn, uint32_t steps);
+
+/* A state and a core that waits in it. */
+static inline uint32_t wait_node(const struct graph *graph, uint32_t state, uint32_t core)
+{
+	return state * graph->rules->turns.cores + core;
+}
+
+/* loop.c: a shortest loop through @node, which lies on one. */
+void describe_loop(const struct graph *graph, uint32_t node, struct exhaustive *found);
+
+#endif

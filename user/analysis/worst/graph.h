@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Every abstract state that the adversary can reach, and the steps between them. */
+#ifndef WORST_GRAPH_H
+#define WORST_GRAPH_H
+
+#include "analysis/worst/abstract.h"
+#include "analysis/worst/budget.h"
+
+enum search_end {
+	SEARCH_NOT_RUN,
+	SEARCH_COMPLETE,
+	SEARCH_TOO_LARGE, /* it was not tried */
+	SEARCH_OUT_OF_TIME,
+	SEARCH_OUT_OF_MEMORY,
+};
+
+struct graph {
+	const struct rules *rules;
+	size_t key_size;
+	uint32_t states;
+	uint8_t *keys;
+	uint8_t *waiting; /* for each state, a bit for each core that is in a queue */
+	uint32_t *first_edge; /* state i has the edges from first_edge[i] up to first_edge[i + 1] */
+	uint32_t *edges;
+	uint32_t *table; /* open addressing; a state's number plus 1 */
+	size_t table_size;
+};
+
+/* Keeps @spare bytes of the budget free for each state. Free the graph however it ends. */
+enum search_end graph_build(struct graph *graph, const struct rules *rules,
+			    const struct budget *budget, size_t spare);
+void graph_free(struct graph *graph);
+
+bool graph_find(const struct graph *graph, const struct abstract_state *state, uint32_t *number);
+uint32_t graph_turn(const struct graph *graph, uint32_t state);
+
+static inline bool graph_waits(const struct graph *graph, uint32_t state, uint32_t core)
+{
+	return graph->waiting[state] >> core & 1;
+}
+
+static inline const uint8_t *graph_key(const struct graph *graph, uint32_t state)
+{
+	return graph->keys + state * graph->key_size;
+}
+
+#endif

@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Builds a workload that makes a request of one partition wait as long as it can. */
+#ifndef WORST_GUIDED_H
+#define WORST_GUIDED_H
+
+#include "analysis/worst/exhaustive.h"
+#include "analysis/worst/witness.h"
+
+/* A starved request has no longest wait, so the search stops at this one. */
+#define GUIDED_MAX_PERIODS 1000
+
+/*
+ * Stops at a latency of @enough cycles, when the budget ends, or when wider searches stop paying.
+ * An @atlas, if there is one, shows the way. @witness is empty, and gets at least one access for
+ * each of the partition's cores.
+ */
+int guided_search(const struct llc_config *config, uint32_t partition, const struct atlas *atlas,
+		  uint64_t enough, const struct budget *budget, struct witness *witness,
+		  struct error *error);
+
+#endif

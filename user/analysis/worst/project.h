@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The abstract state that a real model is in. */
+#ifndef WORST_PROJECT_H
+#define WORST_PROJECT_H
+
+#include "analysis/worst/abstract.h"
+#include "model/inspect.h"
+
+/* What the model forgets: a core's last own eviction to be written back. Starts zeroed. */
+struct trail {
+	uint64_t line, miss_time;
+};
+
+/* Call it at the start of each of the core's slots. */
+void trail_follow(struct trail *trail, const struct llc_model *model, uint32_t core);
+
+/* The first of the partition's turns at or after @slot, and how many slots away it is. */
+uint32_t next_turn(const struct turns *turns, uint64_t slot, uint32_t *distance);
+
+/* What the core numbered @core in struct turns is called at @turn. */
+static inline uint32_t abstract_name(const struct rules *rules, uint32_t core, uint32_t turn)
+{
+	return rules->rotating ? (core + rules->turns.cores - turn) % rules->turns.cores : core;
+}
+
+/* The model stands at the start of @slot. @trails go by the model's core numbers. */
+void project(const struct rules *rules, const struct llc_model *model, const struct trail *trails,
+	     uint64_t slot, struct abstract_state *state);
+
+#endif
