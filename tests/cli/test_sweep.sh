@@ -1,0 +1,222 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+# sanitizers: address thread
+source "$(dirname "$0")/../lib.sh"
+
+GRID=(--range 2K..8K --core-count '1,3' --replacement 'lru,random' --accesses 300)
+# Its first four points are quick, and the last two take minutes.
+SLOW=(--cores 0 --accesses '100,200,20G' --partition 'P,SS' --range 64K --jobs 1)
+
+sweep() {
+	run "$LLCBENCH" sweep "$@"
+	expect_status 0
+}
+
+refused() {
+	run "$LLCBENCH" sweep "${@:2}"
+	expect_refused "$1"
+}
+
+has_lines() {
+	[[ -e $1 ]] && (($(wc -l <"$1") >= $2))
+}
+
+make_shards() {
+	local i
+	for ((i = 1; i <= $1; i++)); do
+		sweep "${@:2}" --shard "$i/$1" --output "shard$i.json"
+	done
+}
+
+# Leaves a journal with the first few points of GRID, by running out of room for the rest.
+interrupt() {
+	run bash -c 'ulimit -f 16 && exec "$@"' - "$LLCBENCH" sweep "$@" --jobs 1 --output out.json
+	expect_status 1
+	expect_stderr 'repeat the command to resume'
+	[[ ! -e out.json ]] || fail 'an unfinished sweep left an output'
+}
+
+test_every_point_is_what_sim_gives() {
+	local flags index=0
+	sweep --range 2K,12K --core-count 2,3 --victim unheld,any --replacement random --seed 5,6 \
+		--partition 'P,SS(2,4,n)' --accesses 400 --warmup 50 --output grid.json
+	expect_json '[.runs[].point | del(.index)] | unique | length' 32 grid.json
+	jq -c '.runs[] | del(.point, .notes)' grid.json >swept
+	while read -ra flags; do
+		"$LLCBENCH" sim "${flags[@]}" --accesses 400 --warmup 50 --format json >"sim$((100 + index++))"
+	done < <(jq -r '.runs[] | .layout as $layout | .point | "--cores 0-\(.core_count - 1)
+		--range \(.range) --victim \(.victim) --replacement \(.replacement) --seed \(.seed)
+		--partition \($layout)" | gsub("\n"; "")' grid.json)
+	jq -c '.runs[0]' sim1* >simulated
+	expect_same_files swept simulated
+}
+
+test_series_and_values_for_each_core() {
+	sweep --range 1K..5K,6K..9K+1.5K --range 3K:1K --core-count 1..2 --accesses 9 --partition p \
+		--format json
+	expect_json '.sweep.grid.range' '["1024","2048","4096","6144","7680","9216","3072:1024"]'
+	expect_json '[.runs[6, 13] | [.layout, .point.range, .cores[].workload.range]]' \
+		'[["P(32,16)",3072,3072],["P(32,8)",3072,3072,1024]]'
+}
+
+test_csv_has_a_row_for_each_point_and_core() {
+	sweep "${GRID[@]}" --format csv
+	expect_equal "$(wc -l <"$STDOUT")" $((1 + 3 * 2 * 3 * (1 + 3))) 'the number of lines'
+	expect_stdout point_range,point_pattern,point_victim,point_replacement,point_seed llc_misses
+	expect_stderr_empty
+}
+
+test_the_table_shows_the_axes_that_vary() {
+	sweep "${GRID[@]}"
+	expect_stdout_matches '^layout +point +core-count +replacement +range +misses'
+	expect_stdout_matches '^SS\(32,16,3\) +35 +3 +random +8 KiB '
+}
+
+test_a_piped_trace_serves_every_point() {
+	local trace=$DATA/vectors/victim-any/core0.din
+	sweep --trace - --core-count 1,2 --format json < <(cat "$trace")
+	expect_json '[.runs[].cores[].accesses] | [length, unique]' '[9,[600]]'
+	expect_json '.runs[0].point | [.range, .pattern]' '[null,null]'
+}
+
+test_shards_merge_to_exactly_the_whole() {
+	local format count
+	for count in 5 40; do
+		make_shards "$count" "${GRID[@]}"
+		for format in json csv table; do
+			sweep "${GRID[@]}" --format "$format" --jobs 3 --output whole
+			sweep --merge --format "$format" --output merged shard*.json
+			expect_same_files whole merged
+		done
+	done
+}
+
+test_merge_takes_only_one_whole_split() {
+	make_shards 3 "${GRID[@]}"
+	sweep "${GRID[@]}" --seed 2 --shard 3/3 --output seed.json
+	sweep "${GRID[@]}" --llc 16x16 --shard 3/3 --output machine.json
+	sweep "${GRID[@]}" --shard 2/2 --output half.json
+	"$LLCBENCH" sim --accesses 10 --output sim.json
+	jq 'del(.runs[1])' shard3.json >short.json
+	jq '.sweep.format = 2' shard3.json >newer.json
+	head -c 999 shard3.json >cut.json
+	refused '2 of the 3 shards are missing (1,3)' --merge shard2.json
+	refused 'shard1.json is shard 1/3 too' --merge shard[123].json shard1.json
+	refused 'seed.json: it differs from shard1.json in --seed' --merge shard[12].json seed.json
+	refused 'in the machine' --merge shard[12].json machine.json
+	refused 'one of 2 shards' --merge shard1.json half.json
+	refused 'sim.json: this is not a shard' --merge sim.json
+	refused 'not those of shard 3/3' --merge shard[12].json short.json
+	refused 'is newer than this llcbench' --merge newer.json
+	refused 'cut.json:' --merge shard[12].json cut.json
+	refused "cannot read 'absent.json'" --merge absent.json
+	refused 'drop --seed' --merge shard[123].json --seed 1
+	refused 'needs shards' --merge
+}
+
+test_a_kill_loses_no_finished_point_and_no_earlier_output() {
+	echo earlier >out.csv
+	"$LLCBENCH" sweep "${SLOW[@]}" --output out.csv &
+	wait_until 30 has_lines out.csv.journal 5
+	run "$LLCBENCH" sweep "${SLOW[@]}" --output out.csv
+	expect_status 1
+	expect_stderr 'another sweep is using'
+	kill -KILL $!
+	wait $! || true
+	expect_equal "$(ls -A | xargs) $(<out.csv)" 'out.csv out.csv.journal earlier'
+
+	"$LLCBENCH" sweep "${SLOW[@]}" --output out.csv 2>notice &
+	wait_until 30 grep -q '4 of 6 points are done' notice
+	kill -KILL $!
+}
+
+test_a_resumed_sweep_equals_an_unbroken_one() {
+	sweep "${GRID[@]}" --output whole.json
+	interrupt "${GRID[@]}"
+	[[ $(tail -c 1 out.json.journal) ]] || fail 'the last line should be torn'
+	sweep "${GRID[@]}" --output out.json
+	expect_stderr 'resuming'
+	expect_same_files whole.json out.json
+	expect_equal "$(ls -A | xargs)" 'out.json whole.json' 'the folder'
+}
+
+test_finished_points_do_not_run_again() {
+	interrupt "${GRID[@]}"
+	sed -i '2s/"llc_hits":[0-9]*/"llc_hits":777777/' out.json.journal
+	mv out.json.journal moved
+	sweep "${GRID[@]/#2K..8K/2048,4k,8KiB}" --journal moved --format json
+	expect_json '.runs[0].cores[0].llc_hits' 777777
+}
+
+test_another_grid_is_not_resumed() {
+	interrupt "${GRID[@]}"
+	cp out.json.journal before
+	refused 'differs in --range' "${GRID[@]}" --range 1K --output out.json
+	refused 'differs in --warmup' "${GRID[@]}" --warmup 1 --output out.json
+	refused 'differs in the machine' "${GRID[@]}" --slot 40 --output out.json
+	refused 'differs in --shard' "${GRID[@]}" --shard 1/2 --output out.json
+	expect_same_files before out.json.journal
+	sed -i '3s/{//' out.json.journal
+	refused 'out.json.journal:3: the line is damaged' "${GRID[@]}" --output out.json
+	sed -i '1s/:1,/:2,/' out.json.journal
+	refused 'cannot read the journal' "${GRID[@]}" --output out.json
+}
+
+test_a_changed_trace_is_another_grid() {
+	printf '0 40\n0 80\n' >a.din
+	interrupt --trace a.din --seed 1..9
+	printf '0 40\n0 c0\n' >a.din
+	refused 'contents of a trace' --trace a.din --seed 1..9 --output out.json
+}
+
+test_the_journal_harms_no_other_file() {
+	echo precious >notes.txt
+	refused "is not a sweep's journal" "${GRID[@]}" --journal notes.txt
+	expect_equal "$(<notes.txt)" precious
+	sweep "${GRID[@]}" --journal same.json --output same.json
+	expect_json '.runs | length' 36 same.json
+}
+
+test_bad_input_is_refused_before_any_point_runs() {
+	refused "'2Q'" --range 1K,2Q
+	refused '1024 is listed twice' --range 1K,1024
+	refused 'write 1K..4K' --range 4K..1K
+	refused 'an axis holds 10000 values' --seed 1..1G
+	refused 'more than 250,000 rows' --seed 1..1000 --range 1K..100K+1K
+	refused 'leave the comma out' --accesses 100,000
+	refused '3 values for 4 cores' --range 1K:2K:3K
+	refused "at --core-count 2: layout 'SS(1,4,4)'" --core-count 4,2 --partition 'SS(1,4,4)' \
+		--accesses 20G
+	refused 'more than the 2' --cores 0-1 --core-count 3
+	refused 'use lru, fifo' --replacement lru,best
+	refused 'for synthetic work' --trace /dev/null --range 1K
+	refused 'from 1/4 to 4/4' --shard 0/4
+	refused 'write I/N' --shard 3
+	refused 'join values with commas' --range 1K 2K
+	refused 'leaves core 0 no access' --accesses 10 --warmup 10 --output out.csv
+	expect_equal "$(ls -A)" '' 'the folder'
+}
+
+test_the_gnu_parallel_example_gives_the_whole() {
+	local flags=("${GRID[@]}" --partition 'P, SS(4,4,N)')
+	require parallel
+	export HOME=$PWD
+	sweep "${flags[@]}" --output whole.csv
+	run "$ROOT/examples/sweep-parallel.sh" "it's {a} sweep.csv" 3 "${flags[@]}"
+	expect_status 0
+	expect_same_files whole.csv "it's {a} sweep.csv"
+	run "$ROOT/examples/sweep-parallel.sh" bad.csv 3 --range 2Q
+	expect_status 2
+	[[ ! -e bad.csv ]] || fail 'a failed sweep left an output'
+}
+
+# With the variables that Slurm sets, but without Slurm.
+test_the_slurm_examples_tasks_merge_to_the_whole() {
+	local task
+	for task in 1 2; do
+		SLURM_ARRAY_TASK_ID=$task SLURM_ARRAY_TASK_COUNT=2 "$ROOT/examples/sweep-slurm.sh" "${GRID[@]}"
+	done
+	sweep "${GRID[@]}" --output whole.csv
+	sweep --merge shards/*.json --output merged.csv
+	expect_same_files whole.csv merged.csv
+}

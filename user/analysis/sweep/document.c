@@ -1,0 +1,225 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <inttypes.h>
+
+#include "analysis/sweep/axes.h"
+#include "analysis/sweep/document.h"
+#include "base/memory.h"
+#include "base/parse.h"
+#include "model/random.h"
+#include "report/json.h"
+#include "version.h"
+
+int shard_parse(const char *text, struct shard *shard, struct error *error)
+{
+	const char *at = text;
+
+	if (!scan_number(&at, &shard->index) || *at++ != '/' || !scan_number(&at, &shard->count) ||
+	    *at || !shard->count || shard->count > SWEEP_MAX_ROWS)
+		return bad_input(error,
+				 "'%.100s' is not a shard; write I/N, such as 1/8, with N up to %d",
+				 text, SWEEP_MAX_ROWS);
+	if (!shard->index || shard->index > shard->count)
+		return bad_input(error,
+				 "there is no shard %.100s; they run from 1/%" PRIu64 " to %" PRIu64
+				 "/%" PRIu64,
+				 text, shard->count, shard->count, shard->count);
+	return 0;
+}
+
+static int add_trace(json_t *traces, const struct workload *workload, uint32_t line_bytes,
+		     struct error *error)
+{
+	uint64_t accesses[4096], digest = 0;
+	struct source *source;
+	char text[32];
+	ssize_t count;
+
+	if (source_open(workload, line_bytes, &source, error))
+		return -1;
+	while ((count = source_read(source, accesses, ARRAY_SIZE(accesses), error)) > 0) {
+		for (ssize_t i = 0; i < count; i++)
+			digest = llc_scramble(digest + accesses[i] + LLC_GOLDEN_RATIO);
+	}
+	source_close(source);
+	snprintf(text, sizeof(text), "%016" PRIx64, digest);
+	json_array_append_new(traces,
+			      json_pack("{so ss}", "path", json_text(trace_path(workload->trace)),
+					"digest", text));
+	return count < 0 ? -1 : 0;
+}
+
+static int add_traces(json_t *grid, const struct llc_config *config,
+		      const struct workload *workloads, struct error *error)
+{
+	json_t *traces = json_array();
+
+	json_put(grid, "trace", traces);
+	for (uint32_t core = 0; workloads && core < config->cores; core++) {
+		if (core && workloads[core].trace == workloads[core - 1].trace)
+			json_array_append(traces, json_array_get(traces, core - 1));
+		else if (add_trace(traces, &workloads[core], config->line_bytes, error))
+			return -1;
+	}
+	return 0;
+}
+
+int sweep_document_start(const struct result *base, const struct workload *workloads, json_t *axes,
+			 struct shard shard, json_t **root, struct error *error)
+{
+	json_t *grid = must_have(json_deep_copy(axes)), *part = json_null();
+	const struct llc_config *config = &base->machine.config;
+
+	if (shard.count > 1)
+		part = json_pack("{so so}", "index", json_count(shard.index), "count",
+				 json_count(shard.count));
+	json_put(grid, "version", json_string(LLCSHARE_VERSION));
+	json_put(grid, "machine", machine_json(&base->machine));
+	json_put(grid, "warmup", json_count(config->warmup));
+	*root = json_header(base->command, base->command_line);
+	json_put(*root, "engine", json_text(base->engine));
+	json_put(*root, "finding", json_null());
+	json_put(*root, "notes", json_array());
+	json_put(*root, "machine", machine_json(&base->machine));
+	json_put(*root, "warmup", json_count(config->warmup));
+	json_put(*root, "sweep",
+		 json_pack("{si so so so}", "format", SWEEP_FORMAT, "points",
+			   json_count(axes_points(axes)), "shard", part, "grid", grid));
+	return add_traces(grid, config, workloads, error);
+}
+
+static json_t *point_json(const struct result *result, size_t index, const char *partition)
+{
+	const struct llc_config *config = &result->machine.config;
+	const struct workload *workloads = result->scenarios[0]->workloads, *widest = workloads;
+	json_t *point = json_object();
+
+	for (uint32_t core = 0; core < config->cores; core++) {
+		if (workloads[core].range > widest->range)
+			widest = &workloads[core];
+	}
+	json_put(point, "index", json_count(index));
+	json_put(point, "core_count", json_count(config->cores));
+	json_put(point, "partition", json_text(partition));
+	json_put(point, "range", widest->trace ? json_null() : json_count(widest->range));
+	json_put(point, "pattern",
+		 json_text(widest->trace ? NULL : pattern_names[widest->pattern]));
+	json_put(point, "victim", json_text(victim_names[config->victim]));
+	json_put(point, "replacement", json_text(replacement_names[config->replacement]));
+	json_put(point, "seed", json_count(config->seed));
+	return point;
+}
+
+json_t *sweep_run_json(const struct result *result, size_t point, const char *partition)
+{
+	json_t *root = result_json(result), *run = json_object();
+
+	json_put(run, "point", point_json(result, point, partition));
+	json_object_update(run, json_array_get(json_object_get(root, "runs"), 0));
+	json_object_set(run, "notes", json_object_get(root, "notes"));
+	json_decref(root);
+	return run;
+}
+
+size_t sweep_run_point(const json_t *run)
+{
+	const json_t *index = json_object_get(json_object_get(run, "point"), "index");
+
+	if (!json_is_integer(index) || json_integer_value(index) < 0 ||
+	    !json_is_string(json_object_get(run, "layout")) ||
+	    !json_array_size(json_object_get(run, "cores")))
+		return SIZE_MAX;
+	return (size_t)json_integer_value(index);
+}
+
+static json_t *distinct_notes(const json_t *runs)
+{
+	json_t *notes = json_array(), *seen = json_object(), *run, *note;
+	size_t run_index, note_index;
+
+	json_array_foreach(runs, run_index, run) {
+		json_array_foreach(json_object_get(run, "notes"), note_index, note) {
+			const char *text = json_string_value(note);
+
+			if (text && !json_object_get(seen, text)) {
+				json_object_set(seen, text, note);
+				json_array_append(notes, note);
+			}
+		}
+	}
+	json_decref(seen);
+	return notes;
+}
+
+static char *summarise(const json_t *runs, size_t points)
+{
+	char *text = xasprintf("This is %s of the grid's %s point%s",
+			       format_count(json_array_size(runs)).text, format_count(points).text,
+			       points > 1 ? "s" : "");
+	json_t *run, *core, *worst_run = NULL;
+	size_t run_index, core_index;
+	json_int_t worst = 0;
+
+	json_array_foreach(runs, run_index, run) {
+		json_array_foreach(json_object_get(run, "cores"), core_index, core) {
+			json_int_t latency =
+				json_integer_value(json_object_get(core, "max_latency"));
+
+			if (latency > worst) {
+				worst = latency;
+				worst_run = run;
+			}
+		}
+	}
+	if (worst_run)
+		xappend(&text, "; the worst latency was %s cycles, on %s at point %zu",
+			format_count((uint64_t)worst).text,
+			json_string_value(json_object_get(worst_run, "layout")),
+			sweep_run_point(worst_run));
+	xappend(&text, ".");
+	return text;
+}
+
+void sweep_document_finish(json_t *root, json_t *const *runs, size_t points)
+{
+	json_t *array = json_array();
+	char *finding;
+
+	for (size_t point = 0; point < points; point++) {
+		if (runs[point])
+			json_array_append(array, runs[point]);
+	}
+	finding = summarise(array, points);
+	json_put(root, "finding", json_text(finding));
+	json_put(root, "notes", distinct_notes(array));
+	json_put(root, "runs", array);
+	free(finding);
+}
+
+static const char *first_different_key(json_t *one, const json_t *other)
+{
+	const char *key;
+	json_t *value;
+
+	json_object_foreach(one, key, value) {
+		if (!json_equal(value, json_object_get(other, key)))
+			return key;
+	}
+	return NULL;
+}
+
+char *sweep_difference(const json_t *one, const json_t *other)
+{
+	json_t *grid = json_object_get(one, "grid"), *other_grid = json_object_get(other, "grid");
+	const char *key = first_different_key(grid, other_grid);
+
+	if (!key)
+		key = first_different_key(other_grid, grid);
+	if (!key)
+		return NULL;
+	if (!strcmp(key, "version"))
+		return xstrdup("the version of llcbench");
+	if (!strcmp(key, "machine"))
+		return xstrdup("the machine");
+	return strcmp(key, "trace") ? xasprintf("--%.40s", key) :
+				      xstrdup("the name or contents of a trace");
+}

@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A sweep's result, as JSON: the whole of it, one shard, or shards merged. */
+#ifndef ANALYSIS_SWEEP_DOCUMENT_H
+#define ANALYSIS_SWEEP_DOCUMENT_H
+
+#include "report/result.h"
+
+/* Of shards and journals. */
+#define SWEEP_FORMAT 1
+
+/* Shard I of N, from 1, has every Nth point from point I - 1. A whole sweep is 1/1. */
+struct shard {
+	uint64_t index, count;
+};
+
+int shard_parse(const char *text, struct shard *shard, struct error *error);
+
+static inline size_t shard_size(struct shard shard, size_t points)
+{
+	return (points + shard.count - shard.index) / shard.count;
+}
+
+static inline size_t shard_point(struct shard shard, size_t place)
+{
+	return shard.index - 1 + place * shard.count;
+}
+
+/*
+ * A document with no runs yet. Its `sweep` member identifies the work: the version, the machine,
+ * the axes, the shard, and the contents of the traces in @workloads, which it reads through.
+ */
+int sweep_document_start(const struct result *base, const struct workload *workloads, json_t *axes,
+			 struct shard shard, json_t **root, struct error *error);
+
+/* The run of a result that has only one, with its point and its notes. */
+json_t *sweep_run_json(const struct result *result, size_t point, const char *partition);
+
+/* The point of a stored run, or SIZE_MAX if it is not a run of a sweep. */
+size_t sweep_run_point(const json_t *run);
+
+/* Adds the runs that are not NULL among one for each point, the notes and the finding. */
+void sweep_document_finish(json_t *root, json_t *const *runs, size_t points);
+
+/* What differs between two `sweep` members, such as "--range", from malloc; NULL if nothing. */
+char *sweep_difference(const json_t *one, const json_t *other);
+
+/* merge.c: the document that the sweep would have given in one piece. */
+int sweep_merge(char *const *paths, size_t count, json_t **root, struct error *error);
+
+#endif
