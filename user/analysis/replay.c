@@ -36,17 +36,26 @@ void replay_close(struct replay *replay)
 	free(replay);
 }
 
-uint32_t replay_available(const struct replay *replay, uint32_t partition, uint32_t set)
+/* An observer sees a slot half done, so the entry that a @fill has taken may not be held yet. */
+static uint32_t count_available(const struct replay *replay, uint32_t partition, uint32_t set,
+				const struct bus_slot *fill)
 {
 	uint32_t available = 0;
 
 	for (uint32_t way = 0; way < replay->config->partition[partition].ways; way++) {
 		struct llc_line_view entry = llc_inspect_entry(replay->model, partition, set, way);
 
+		if (fill && !entry.empty && entry.owner == fill->core && entry.line == fill->line)
+			continue;
 		available +=
 			entry.empty || (!entry.held && replay->config->victim == LLC_VICTIM_UNHELD);
 	}
 	return available;
+}
+
+uint32_t replay_available(const struct replay *replay, uint32_t partition, uint32_t set)
+{
+	return count_available(replay, partition, set, NULL);
 }
 
 /* The queue is in order of age, so the entries that are left would go to its first requests. */
@@ -61,7 +70,7 @@ static void look_for_steal(const struct replay *replay, struct bus_slot *fill)
 		older++;
 	if (!older)
 		return;
-	left = replay_available(replay, partition, fill->set);
+	left = count_available(replay, partition, fill->set, fill);
 	fill->stole = left < older;
 	if (fill->stole)
 		fill->robbed_core = queue[left];

@@ -5,7 +5,7 @@
 #ifdef __x86_64__
 #include <immintrin.h>
 
-#define SCAN_TARGET __attribute__((target("avx2,bmi,bmi2")))
+#define SCAN_TARGET __attribute__((target("avx2,bmi,bmi2,popcnt")))
 #define SCAN_INLINE static inline __attribute__((always_inline)) SCAN_TARGET
 
 SCAN_INLINE uint64_t find_feeds(const char *block)

@@ -9,109 +9,108 @@
 #ifndef WORKLOAD_TRACE_FAST_LOOP_H
 #define WORKLOAD_TRACE_FAST_LOOP_H
 
+#include <endian.h>
+#include <string.h>
+
 #include "workload/trace/fast.h"
 
 #define BLOCK_BYTES 64
 #define MOST_PER_LINE 4 /* a load and a store, of two cache lines each */
+#define THEN_STORE 4
 
-/* A letter's entry is its kind and these. */
-#define KNOWN 4
-#define THEN_STORE 8
+/* A record's first bytes, up to the address, and above them its kind. */
+#define START(first, second, third, kind) ((first) | (second) << 8 | (third) << 16 | (kind) << 24)
+#define DINERO(label, kind) [label] = START(label, ' ', 0, kind)
 
-static const uint8_t din_labels[256] = {
-	['0'] = KNOWN | LLC_LOAD,
-	['1'] = KNOWN | LLC_STORE,
-	['2'] = KNOWN | LLC_FETCH,
-	['3'] = KNOWN | LLC_LOAD,
+/* By format, and by the byte that tells kinds apart. Entry 0 keeps NULs from matching. */
+static const uint32_t starts[][256] = {
+	[TRACE_DIN] = { DINERO('0', LLC_LOAD), DINERO('1', LLC_STORE), DINERO('2', LLC_FETCH),
+			DINERO('3', LLC_LOAD), [0] = UINT32_MAX },
+	[TRACE_XDIN] = { DINERO('r', LLC_LOAD), DINERO('R', LLC_LOAD), DINERO('w', LLC_STORE),
+			 DINERO('W', LLC_STORE), DINERO('i', LLC_FETCH), DINERO('I', LLC_FETCH),
+			 DINERO('m', LLC_LOAD), DINERO('M', LLC_LOAD), [0] = UINT32_MAX },
+	[TRACE_LACKEY] = { [' '] = START('I', ' ', ' ', LLC_FETCH),
+			   ['L'] = START(' ', 'L', ' ', LLC_LOAD),
+			   ['S'] = START(' ', 'S', ' ', LLC_STORE),
+			   ['M'] = START(' ', 'M', ' ', LLC_LOAD | THEN_STORE),
+			   [0] = UINT32_MAX },
 };
 
-static const uint8_t xdin_letters[256] = {
-	['r'] = KNOWN | LLC_LOAD,  ['R'] = KNOWN | LLC_LOAD,  ['w'] = KNOWN | LLC_STORE,
-	['W'] = KNOWN | LLC_STORE, ['i'] = KNOWN | LLC_FETCH, ['I'] = KNOWN | LLC_FETCH,
-	['m'] = KNOWN | LLC_LOAD,  ['M'] = KNOWN | LLC_LOAD,
-};
+/* Returns the kind, or more than 0xff if no usual record starts so. */
+SCAN_INLINE uint32_t read_start(const char *at, enum trace_format format)
+{
+	uint32_t bytes, rest;
 
-/* By the second byte of a line, with the first byte that must go with it. */
-static const struct {
-	char first;
-	uint8_t kind;
-} lackey_starts[256] = {
-	[' '] = { 'I', KNOWN | LLC_FETCH },
-	['L'] = { ' ', KNOWN | LLC_LOAD },
-	['S'] = { ' ', KNOWN | LLC_STORE },
-	['M'] = { ' ', KNOWN | LLC_LOAD | THEN_STORE },
-};
+	memcpy(&bytes, at, sizeof(bytes));
+	bytes = le32toh(bytes) & (format == TRACE_LACKEY ? 0xffffff : 0xffff);
+	rest = bytes ^ starts[format][(uint8_t)at[format == TRACE_LACKEY]];
+	return rest << 8 | rest >> 24;
+}
+
+SCAN_INLINE bool read_digits(const char *at, const char *end, uint64_t *value)
+{
+	return likely((size_t)(end - at) - 1 < 16) && likely(read_hex(end, end - at, value));
+}
 
 SCAN_INLINE bool read_address(const char *at, const char *end, uint64_t *address)
 {
-	if (unlikely(at[1] == 'x') && at[0] == '0')
-		at += 2;
-	return likely((size_t)(end - at) - 1 < 16) && read_hex(end, end - at, address);
+	return likely(read_digits(at, end, address)) ||
+	       (at[0] == '0' && at[1] == 'x' && read_digits(at + 2, end, address));
 }
 
-/*
- * A size of one or two digits that ends at *end, which moves to the separator before it. Returns 0
- * for anything else. It has no branch, since the number of digits cannot be predicted.
- */
-SCAN_INLINE unsigned int read_size(const char **end, char separator, unsigned int base)
+/* One or two digits that end at *end, which moves to the separator before them. 0 for all else. */
+SCAN_INLINE uint64_t read_size(const char **end, char separator, unsigned int base)
 {
-	unsigned int two = (*end)[-2] != separator;
-	unsigned int low = hex_value((*end)[-1]), high = hex_value((*end)[-2]) & -two;
+	unsigned int low = hex_value((*end)[-1]), high;
 
-	*end -= 2 + two;
-	return (high * base + low) &
-	       -(unsigned int)((low < base) & (high < base) & (**end == separator));
+	*end -= 2;
+	if (unlikely(low >= base))
+		return 0;
+	if (likely(**end == separator))
+		return low;
+	high = hex_value(**end);
+	return high < base && *--*end == separator ? high * base + low : 0;
 }
 
-/* These three return where the next access goes, or NULL to leave the line. */
-SCAN_INLINE uint64_t *put_reference(uint64_t *out, uint64_t address, uint64_t size,
-				    unsigned int entry, uint64_t line_bytes)
+/* These two return where the next access goes, or NULL to leave the line. */
+SCAN_INLINE uint64_t *put_reference(uint64_t *out, uint64_t first, uint64_t last, uint32_t kind,
+				    uint64_t line_bytes)
 {
-	uint64_t reach = (address & (line_bytes - 1)) + size;
-	uint64_t next = (address | (line_bytes - 1)) + 1;
-	size_t count = 1 + (reach > line_bytes);
+	uint64_t next = (first | (line_bytes - 1)) + 1;
 
-	if (unlikely(!size || reach > 2 * line_bytes || !next))
-		return NULL;
-	out[0] = llc_access(address, entry & LLC_KIND_MASK);
-	out[1] = next | (entry & LLC_KIND_MASK);
-	out += count;
-	if (likely(!(entry & THEN_STORE)))
+	*out++ = llc_access(first, kind);
+	if (likely((first ^ last) < line_bytes))
 		return out;
-	out[0] = llc_access(address, LLC_STORE);
-	out[1] = next | LLC_STORE;
-	return out + count;
+	if (!next || last - next >= line_bytes)
+		return NULL;
+	*out++ = llc_access(next, kind);
+	return out;
 }
 
-SCAN_INLINE uint64_t *take_din(const char *at, const char *end, uint64_t *out)
+SCAN_INLINE uint64_t *take_line(const char *at, const char *end, uint64_t *out,
+				enum trace_format format, uint64_t line_bytes)
 {
-	unsigned int entry = din_labels[(uint8_t)at[0]];
-	uint64_t address;
+	bool lackey = format == TRACE_LACKEY;
+	uint32_t kind = read_start(at, format);
+	uint64_t address, size = 1;
 
-	if (unlikely(!entry || at[1] != ' ' || !read_address(at + 2, end, &address)))
+	if (format != TRACE_DIN)
+		size = read_size(&end, lackey ? ',' : ' ', lackey ? 10 : 16);
+	if (unlikely(kind > 0xff || !size || !read_address(at + 2 + lackey, end, &address)))
 		return NULL;
-	*out = llc_access(address, entry & LLC_KIND_MASK);
-	return out + 1;
-}
-
-SCAN_INLINE uint64_t *take_sized(const char *at, const char *end, uint64_t *out, bool lackey,
-				 uint64_t line_bytes)
-{
-	unsigned int size = read_size(&end, lackey ? ',' : ' ', lackey ? 10 : 16);
-	unsigned int entry =
-		lackey ? lackey_starts[(uint8_t)at[1]].kind : xdin_letters[(uint8_t)at[0]];
-	uint64_t address;
-
-	if (unlikely(!entry || at[1 + lackey] != ' ' ||
-		     (lackey && at[0] != lackey_starts[(uint8_t)at[1]].first) ||
-		     !read_address(at + 2 + lackey, end, &address)))
-		return NULL;
-	return put_reference(out, address, size, entry, line_bytes);
+	if (lackey && unlikely(kind & THEN_STORE)) {
+		out = put_reference(out, address, address + size - 1, LLC_LOAD, line_bytes);
+		kind = LLC_STORE;
+		if (!out)
+			return NULL;
+	}
+	return put_reference(out, address, address + size - 1, kind, line_bytes);
 }
 
 /* Line ends are found a block at a time, so that no line waits for the one before it. */
 SCAN_INLINE size_t scan_lines(struct scan *scan, enum trace_format format)
 {
+	const ptrdiff_t most = format == TRACE_DIN ? 1 : MOST_PER_LINE;
 	const char *at = scan->at, *stop = scan->end;
 	uint64_t *out = scan->out, *out_end = scan->out_end, line_bytes = scan->line_bytes;
 	size_t lines = 0;
@@ -121,20 +120,14 @@ SCAN_INLINE size_t scan_lines(struct scan *scan, enum trace_format format)
 
 		if (unlikely(stop - block < BLOCK_BYTES))
 			feeds &= (1ULL << (stop - block)) - 1;
-		/* No usual line is this long, and a file may have no line feeds at all. */
-		if (unlikely(!feeds))
+		/* With no line feed, the line is too long or the file ends its lines otherwise. */
+		if (unlikely(!feeds || out_end - out < most * __builtin_popcountll(feeds)))
 			break;
 		for (; feeds; feeds &= feeds - 1, lines++) {
 			const char *feed = block + __builtin_ctzll(feeds);
-			const char *end = feed - (feed[-1] == '\r');
-			uint64_t *after;
+			uint64_t *after =
+				take_line(at, feed - (feed[-1] == '\r'), out, format, line_bytes);
 
-			if (unlikely(out_end - out < (format == TRACE_DIN ? 1 : MOST_PER_LINE)))
-				goto done;
-			after = format == TRACE_DIN ?
-					take_din(at, end, out) :
-					take_sized(at, end, out, format == TRACE_LACKEY,
-						   line_bytes);
 			if (unlikely(!after))
 				goto done;
 			out = after;
