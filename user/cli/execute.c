@@ -88,8 +88,16 @@ static int place_core(void *context, size_t core, struct error *error)
 	return failed;
 }
 
-int plan_placements(const struct result *result, const struct scenario *scenario,
-		    struct placement **placements, struct error *error)
+static void free_placements(const struct result *result, struct placement *placements)
+{
+	for (uint32_t core = 0; placements && core < result->machine.config.cores; core++)
+		placement_free(&placements[core]);
+	free(placements);
+}
+
+/* Where each core's accesses lie in its buffer. Refuses more memory than the machine has free. */
+static int plan_placements(const struct result *result, const struct scenario *scenario,
+			   struct placement **placements, struct error *error)
 {
 	const struct llc_config *config = &result->machine.config;
 	struct placing placing = { scenario->workloads,
@@ -114,13 +122,6 @@ int plan_placements(const struct result *result, const struct scenario *scenario
 	return failed;
 }
 
-void free_placements(const struct result *result, struct placement *placements)
-{
-	for (uint32_t core = 0; placements && core < result->machine.config.cores; core++)
-		placement_free(&placements[core]);
-	free(placements);
-}
-
 static int choose_engine(const struct args *args, const struct engine **engine, struct error *error)
 {
 	enum engine_choice choice;
@@ -139,9 +140,10 @@ static int choose_engine(const struct args *args, const struct engine **engine, 
 	return 0;
 }
 
-static int execute_scenario(struct result *result, const struct scenario *scenario,
-			    const struct engine *engine, struct error *error)
+static int execute_scenario(struct result *result, size_t index, const struct engine *engine,
+			    struct hardware *hardware, struct error *error)
 {
+	const struct scenario *scenario = result->scenarios[index];
 	struct placement *placements;
 	size_t runs = 0;
 	int failed = plan_placements(result, scenario, &placements, error);
@@ -168,11 +170,14 @@ static int execute_scenario(struct result *result, const struct scenario *scenar
 			failed = run_pinned(&pinned, run->outcomes, error);
 	}
 	progress_end();
+	if (!failed)
+		failed = execute_hardware(hardware, result, index, placements, error);
 	free_placements(result, placements);
 	return failed;
 }
 
-int execute_pinned(const struct args *args, struct result *result, struct error *error)
+int execute_pinned(const struct args *args, struct result *result, struct hardware *hardware,
+		   struct error *error)
 {
 	const struct engine *engine;
 
@@ -180,7 +185,7 @@ int execute_pinned(const struct args *args, struct result *result, struct error 
 		return -1;
 	result->engine = engine->name;
 	for (size_t i = 0; i < result->scenario_count; i++) {
-		if (execute_scenario(result, result->scenarios[i], engine, error))
+		if (execute_scenario(result, i, engine, hardware, error))
 			return -1;
 	}
 	return verdict_reach(result, error);

@@ -3,7 +3,7 @@
 #ifndef CLI_EXECUTE_H
 #define CLI_EXECUTE_H
 
-#include "cli/command.h"
+#include "cli/hardware.h"
 #include "engine/pinned.h"
 #include "report/result.h"
 
@@ -21,13 +21,9 @@ int read_engine_flag(const struct args *args, enum engine_choice *choice, struct
 /* The model alone. */
 int execute_simulated(struct result *result, struct error *error);
 
-/* With pinned threads and real traffic. */
-int execute_pinned(const struct args *args, struct result *result, struct error *error);
-
-/* Where each core's accesses lie in its buffer. Refuses more memory than the machine has free. */
-int plan_placements(const struct result *result, const struct scenario *scenario,
-		    struct placement **placements, struct error *error);
-void free_placements(const struct result *result, struct placement *placements);
+/* With pinned threads and real traffic; each scenario is followed by its hardware pass. */
+int execute_pinned(const struct args *args, struct result *result, struct hardware *hardware,
+		   struct error *error);
 
 /* gate.c: reads --gate, and shortens synthetic work of no stated length to a few seconds. */
 int setup_gate(const struct args *args, struct result *result, struct error *error);

@@ -1,11 +1,112 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include "base/memory.h"
 #include "cli/hardware.h"
+#include "host/cat/groups.h"
+#include "report/hardware.h"
+#include "report/progress.h"
+
+#define USUAL_REPEATS 5
+#define MAX_REPEATS 10000
 
 const struct option_group hardware_options = {
 	"Hardware",
 	(const struct option_spec[]){
 		{ "hardware", "on|off",
 		  "replay the accesses with no model, and measure them (default: on, but off with --gate)" },
+		{ "repeats", "N", "how many timed laps follow the warm-up (default 5)" },
+		{ "events", "NAME,...", "more counters, by their libpfm4 names" },
+		{ "cat", "auto|on|off",
+		  "also measure each layout as CAT partitions; auto does where resctrl is writable, and on fails where it cannot" },
+		{ "isolate", NULL,
+		  "keep the rest of the machine out of those partitions, by narrowing the default group for the run" },
 		{ NULL },
 	},
 };
+
+static int read_switch(const struct args *args, struct hardware *hardware, struct error *error)
+{
+	static const char *const names[] = { "off", "on", NULL };
+	static const char *const details[] = { "repeats", "events", "isolate" };
+	bool by_gate = args_get(args, "gate") && !args_get(args, "hardware");
+	const char *needless = hardware->cat == CAT_ON ? "cat" : NULL;
+	unsigned int on = !by_gate;
+
+	if (args_choice(args, "hardware", names, &on, error))
+		return -1;
+	if (on)
+		return 0;
+	hardware->skipped = by_gate ? "a gated run has no hardware pass without --hardware on" :
+				      "it was turned off with --hardware off";
+	for (size_t i = 0; i < ARRAY_SIZE(details); i++)
+		needless = args_get(args, details[i]) ? details[i] : needless;
+	if (needless)
+		return bad_input(error, "--%s needs the hardware pass; write --hardware on",
+				 needless);
+	return 0;
+}
+
+static int read_flags(const struct args *args, struct hardware *hardware, struct error *error)
+{
+	static const char *const cat_names[] = { "auto", "on", "off", NULL };
+	struct processor processor = processor_read("");
+	uint64_t repeats = USUAL_REPEATS;
+
+	if (args_choice(args, "cat", cat_names, &hardware->cat, error) ||
+	    args_number(args, "repeats", 1, MAX_REPEATS, &repeats, error) ||
+	    read_switch(args, hardware, error))
+		return -1;
+	hardware->repeats = (uint32_t)repeats;
+	hardware->isolate = args_get(args, "isolate");
+	if (hardware->isolate && hardware->cat == CAT_OFF)
+		return bad_input(error, "--isolate needs CAT; drop it, or drop --cat off");
+	if (!hardware->skipped)
+		events_choose(&processor, true, &hardware->events);
+	for (size_t i = 0; i < args_count(args, "events"); i++) {
+		if (events_add(&hardware->events, args_nth(args, "events", i), error))
+			return error_context(error, "--events");
+	}
+	return 0;
+}
+
+/* A failure here harms no result, and the pass reports it again if it needs CAT. */
+static void undo_leftovers(void)
+{
+	enum leftovers leftovers;
+	struct error error;
+
+	if (cat_leftovers(true, &leftovers, &error))
+		notice("%s", error.text);
+	else if (leftovers == LEFTOVERS_UNDONE)
+		notice("restored resctrl after a run that was killed");
+}
+
+int setup_hardware(const struct args *args, struct result *result, struct hardware **created,
+		   struct error *error)
+{
+	struct hardware *hardware = *created = xcalloc(1, sizeof(*hardware));
+
+	result_add_section(result, hardware_section(hardware));
+	if (read_flags(args, hardware, error))
+		return -1;
+	undo_leftovers();
+	if (hardware->skipped)
+		return 0;
+	hardware_prepare(hardware, result);
+	if (hardware->cat == CAT_ON && hardware->cat_obstacle.cause)
+		return run_failed(error, "--cat on: %s (fix: %s)", hardware->cat_obstacle.cause,
+				  hardware->cat_obstacle.fix);
+	return 0;
+}
+
+int execute_hardware(struct hardware *hardware, const struct result *result, size_t scenario,
+		     const struct placement *placements, struct error *error)
+{
+	int failed;
+
+	if (hardware->skipped)
+		return 0;
+	progress_begin("measuring", hardware_passes(hardware, result, scenario));
+	failed = hardware_measure(hardware, result, scenario, placements, progress_add, error);
+	progress_end();
+	return failed;
+}

@@ -3,8 +3,16 @@
 #ifndef CLI_HARDWARE_H
 #define CLI_HARDWARE_H
 
+#include "analysis/hardware.h"
 #include "cli/command.h"
 
 extern const struct option_group hardware_options;
+
+/* Adds the section, which owns *@hardware, and undoes what a killed run left in resctrl. */
+int setup_hardware(const struct args *args, struct result *result, struct hardware **hardware,
+		   struct error *error);
+
+int execute_hardware(struct hardware *hardware, const struct result *result, size_t scenario,
+		     const struct placement *placements, struct error *error);
 
 #endif

@@ -8,11 +8,14 @@ static int run(const struct args *args, struct error *error)
 {
 	struct presenter presenter = { 0 };
 	struct result result = { 0 };
-	bool failed =
-		presenter_open(args, &presenter, error) ||
-		setup_comparison(args, true, &result, error) || setup_gate(args, &result, error) ||
-		presenter_preview(&presenter, &result, error) ||
-		execute_pinned(args, &result, error) || present_result(&presenter, &result, error);
+	struct hardware *hardware;
+	bool failed = presenter_open(args, &presenter, error) ||
+		      setup_comparison(args, true, &result, error) ||
+		      setup_gate(args, &result, error) ||
+		      setup_hardware(args, &result, &hardware, error) ||
+		      presenter_preview(&presenter, &result, error) ||
+		      execute_pinned(args, &result, hardware, error) ||
+		      present_result(&presenter, &result, error);
 
 	presenter_close(&presenter);
 	result_free(&result);
@@ -31,6 +34,7 @@ const struct command run_command = {
 		"  llcbench --cores 0-3\n"
 		"  llcbench --cores 0-3 --machine paper --range 2048 --partition 'SS(1,16,4)' --check\n"
 		"  llcbench --cores 2,3 --trace gzip.trace --trace sort.trace --output result.json\n"
-		"  llcbench --cores 0-3 --gate 200us\n",
+		"  llcbench --cores 0-3 --gate 200us\n"
+		"  sudo llcbench --cores 0-3 --cat on --isolate --events perf::DTLB-LOAD-MISSES\n",
 	.run = run,
 };

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <errno.h>
+#include <inttypes.h>
+#include <linux/mman.h>
 #include <numa.h>
 #include <pthread.h>
 #include <stdio.h>
@@ -12,6 +14,7 @@
 #include "model/model.h"
 
 #define PAGE_BYTES 4096
+#define HUGE_PAGE_BYTES (2UL << 20)
 
 /* The tightest memory.max from this process's cgroup up to the root. */
 static uint64_t cgroup_limit(void)
@@ -58,33 +61,93 @@ static int node_with_memory(unsigned int cpu)
 	return node;
 }
 
-int buffer_create(struct buffer *buffer, size_t bytes, unsigned int cpu, struct error *error)
+/* @margin bytes lie on either side, so that the memory can be aligned to them. */
+static int map_and_fault(struct buffer *buffer, size_t margin, unsigned int cpu, struct error *error)
 {
-	void *memory;
+	void *mapping;
 
-	*buffer = (struct buffer){ NULL, bytes ? bytes : PAGE_BYTES, node_with_memory(cpu) };
+	buffer->mapping_bytes = buffer->bytes + 2 * margin;
 	if (buffer->node >= 0)
-		memory = numa_alloc_onnode(buffer->bytes, buffer->node);
+		mapping = numa_alloc_onnode(buffer->mapping_bytes, buffer->node);
 	else
-		memory = mmap(NULL, buffer->bytes, PROT_READ | PROT_WRITE,
-			      MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-	if (!memory || memory == MAP_FAILED)
+		mapping = mmap(NULL, buffer->mapping_bytes, PROT_READ | PROT_WRITE,
+			       MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	if (!mapping || mapping == MAP_FAILED)
 		return run_failed(
 			error,
 			"cannot allocate %s for CPU %u: %s; give a smaller --range, or use 'llcbench sim'",
-			format_size(bytes).text, cpu, strerror(errno));
-	buffer->memory = memory;
-	madvise(memory, buffer->bytes, MADV_HUGEPAGE);
+			format_size(buffer->bytes).text, cpu, strerror(errno));
+	buffer->mapping = mapping;
+	buffer->memory = (uint8_t *)mapping + (margin ? margin - (uintptr_t)mapping % margin : 0);
+	madvise(buffer->memory, buffer->bytes, MADV_HUGEPAGE);
 	for (size_t offset = 0; offset < buffer->bytes; offset += PAGE_BYTES)
-		((volatile uint8_t *)memory)[offset] = 0;
+		((volatile uint8_t *)buffer->memory)[offset] = 0;
 	return 0;
+}
+
+int buffer_create(struct buffer *buffer, size_t bytes, unsigned int cpu, struct error *error)
+{
+	*buffer = (struct buffer){ .bytes = bytes ? bytes : PAGE_BYTES,
+				   .node = node_with_memory(cpu) };
+	return map_and_fault(buffer, 0, cpu, error);
+}
+
+/* Real-time kernels have no transparent huge pages, so the pool is all that they can offer. */
+static bool take_reserved_pages(struct buffer *buffer)
+{
+	void *mapping = mmap(NULL, buffer->bytes, PROT_READ | PROT_WRITE,
+			     MAP_PRIVATE | MAP_ANONYMOUS | MAP_HUGETLB | MAP_HUGE_2MB, -1, 0);
+
+	if (mapping == MAP_FAILED)
+		return false;
+	if (buffer->node >= 0)
+		numa_tonode_memory(mapping, buffer->bytes, buffer->node);
+	/* Touching them would raise SIGBUS if the free ones are all on another node. */
+	if (madvise(mapping, buffer->bytes, MADV_POPULATE_WRITE)) {
+		munmap(mapping, buffer->bytes);
+		return false;
+	}
+	buffer->memory = buffer->mapping = mapping;
+	buffer->mapping_bytes = buffer->bytes;
+	buffer->reserved_pages = true;
+	return true;
+}
+
+int buffer_create_huge(struct buffer *buffer, size_t bytes, unsigned int cpu, struct error *error)
+{
+	size_t pages = bytes ? (bytes - 1) / HUGE_PAGE_BYTES + 1 : 1;
+
+	*buffer = (struct buffer){ .bytes = pages * HUGE_PAGE_BYTES, .node = node_with_memory(cpu) };
+	return take_reserved_pages(buffer) ? 0 : map_and_fault(buffer, HUGE_PAGE_BYTES, cpu, error);
+}
+
+/* Its margins were not advised, so the memory is an entry of its own in smaps. */
+double buffer_huge_share(const struct buffer *buffer)
+{
+	static const char field[] = "AnonHugePages:";
+	char *maps, heading[32];
+	const char *found;
+	double share = -1;
+
+	if (buffer->reserved_pages)
+		return 1;
+	if (!sysfs_exists("", THP_FOLDER))
+		return 0;
+	maps = sysfs_text("", "/proc/self/smaps");
+	snprintf(heading, sizeof(heading), "\n%08" PRIxPTR "-", (uintptr_t)buffer->memory);
+	found = maps ? strstr(maps, heading) : NULL;
+	found = found ? strstr(found, field) : NULL;
+	if (found)
+		share = strtod(found + strlen(field), NULL) * 1024 / (double)buffer->bytes;
+	free(maps);
+	return share;
 }
 
 void buffer_free(struct buffer *buffer)
 {
-	if (buffer->memory)
-		munmap(buffer->memory, buffer->bytes);
-	buffer->memory = NULL;
+	if (buffer->mapping)
+		munmap(buffer->mapping, buffer->mapping_bytes);
+	buffer->memory = buffer->mapping = NULL;
 }
 
 void buffer_touch(const struct buffer *buffer, const struct placement *placement,

@@ -5,10 +5,15 @@
 
 #include "workload/placement.h"
 
+#define THP_FOLDER "/sys/kernel/mm/transparent_hugepage/"
+
 struct buffer {
 	uint8_t *memory;
 	size_t bytes;
 	int node; /* the NUMA node that it is bound to, or -1 */
+	bool reserved_pages; /* from the hugetlb pool */
+	void *mapping; /* which holds the memory */
+	size_t mapping_bytes;
 };
 
 /* What can be allocated without swapping, by /proc/meminfo and the cgroup; UINT64_MAX if unknown. */
@@ -16,6 +21,12 @@ uint64_t memory_available(void);
 
 /* Prefaulted, and on the CPU's node if that has memory. Call it from a thread on that CPU. */
 int buffer_create(struct buffer *buffer, size_t bytes, unsigned int cpu, struct error *error);
+
+/* The same, in whole huge pages where they can be had: from the pool, else transparent ones. */
+int buffer_create_huge(struct buffer *buffer, size_t bytes, unsigned int cpu, struct error *error);
+
+/* The share of such a buffer that did get huge pages, or -1 if the kernel does not say. */
+double buffer_huge_share(const struct buffer *buffer);
 void buffer_free(struct buffer *buffer);
 
 /* Really loads and stores. A fetch is a load. */

@@ -123,6 +123,17 @@ void host_caches_read(const char *root, unsigned int cpu, struct host_cache cach
 		pthread_join(reader, NULL);
 }
 
+bool host_l3_id(const char *root, unsigned int cpu, uint64_t *id)
+{
+	for (int index = 0; index < MAX_CACHES; index++) {
+		uint64_t level;
+
+		if (sysfs_number(root, &level, CACHE_FILE "level", cpu, index) && level == 3)
+			return sysfs_number(root, id, CACHE_FILE "id", cpu, index);
+	}
+	return false;
+}
+
 void host_caches_apply(const struct host_cache caches[CACHE_KINDS], struct machine *machine)
 {
 	static const char *const names[] = { "L1I", "L1D", "L2", "LLC" };

@@ -36,6 +36,9 @@ struct host_cache {
 /* Reads sysfs under @root and then, for this machine (a @root of ""), CPUID on that CPU. */
 void host_caches_read(const char *root, unsigned int cpu, struct host_cache caches[CACHE_KINDS]);
 
+/* The id of a CPU's L3, which is neither its socket nor its node. False if sysfs has none. */
+bool host_l3_id(const char *root, unsigned int cpu, uint64_t *id);
+
 /* Gives a machine these caches, and says in `assumed` what stood in for the unknown ones. */
 void host_caches_apply(const struct host_cache caches[CACHE_KINDS], struct machine *machine);
 

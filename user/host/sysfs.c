@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <dirent.h>
 #include <errno.h>
 #include <limits.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/memory.h"
 #include "base/parse.h"
@@ -89,4 +91,59 @@ bool sysfs_cpus(const char *root, struct cpulist *cpus, const char *format, ...)
 	found = text && (!*text || !cpulist_parse(text, cpus, &ignored));
 	free(text);
 	return found;
+}
+
+bool sysfs_exists(const char *root, const char *format, ...)
+{
+	char name[PATH_MAX], *path;
+	va_list arguments;
+	bool found;
+
+	va_start(arguments, format);
+	vsnprintf(name, sizeof(name), format, arguments);
+	va_end(arguments);
+	path = xasprintf("%s%s", root, name);
+	found = !access(path, F_OK);
+	free(path);
+	return found;
+}
+
+char **sysfs_folders(const char *root, const char *folder)
+{
+	char *path = xasprintf("%s%s", root, folder), **names;
+	struct dirent **entries = NULL;
+	int count = scandir(path, &entries, NULL, versionsort), kept = 0;
+
+	names = xcalloc(count > 0 ? (size_t)count + 1 : 1, sizeof(*names));
+	for (int i = 0; i < count; i++) {
+		const char *name = entries[i]->d_name;
+
+		if (*name != '.' && sysfs_exists(path, "/%s/.", name))
+			names[kept++] = xstrdup(name);
+		free(entries[i]);
+	}
+	free(entries);
+	free(path);
+	return names;
+}
+
+void free_names(char **names)
+{
+	for (char **name = names; *name; name++)
+		free(*name);
+	free(names);
+}
+
+bool has_word(const char *text, const char *word)
+{
+	static const char between[] = " \t\n,";
+
+	while (text && *text) {
+		size_t length = strcspn(text, between);
+
+		if (length == strlen(word) && !strncmp(text, word, length))
+			return true;
+		text += length + strspn(text + length, between);
+	}
+	return false;
 }

@@ -18,4 +18,13 @@ char *sysfs_text(const char *root, const char *format, ...) PRINTF_LIKE(2);
 bool sysfs_number(const char *root, uint64_t *value, const char *format, ...) PRINTF_LIKE(3);
 bool sysfs_cpus(const char *root, struct cpulist *cpus, const char *format, ...) PRINTF_LIKE(3);
 
+bool sysfs_exists(const char *root, const char *format, ...) PRINTF_LIKE(2);
+
+/* The folders in a folder, in order, without those that start with a dot. Ends with NULL. */
+char **sysfs_folders(const char *root, const char *folder);
+void free_names(char **names);
+
+/* Whether @word stands in @text between spaces or commas. A NULL @text has no words. */
+bool has_word(const char *text, const char *word);
+
 #endif

@@ -21,6 +21,18 @@ json_t *json_count(uint64_t count)
 	return json_integer((json_int_t)count);
 }
 
+uint64_t json_count_at(const json_t *object, const char *key)
+{
+	json_int_t value = json_integer_value(json_object_get(object, key));
+
+	return value > 0 ? (uint64_t)value : 0;
+}
+
+const char *json_text_at(const json_t *object, const char *key)
+{
+	return json_string_value(json_object_get(object, key));
+}
+
 void json_put(json_t *object, const char *key, json_t *value)
 {
 	must_have(json_object_set_new(object, key, value) ? NULL : object);

@@ -17,6 +17,10 @@ void json_add_bounds(json_t *core, const struct core_bounds *bounds);
 json_t *json_text(const char *text);
 json_t *json_count(uint64_t count);
 
+/* A field's value: 0 or NULL if it is missing or of another type. */
+uint64_t json_count_at(const json_t *object, const char *key);
+const char *json_text_at(const json_t *object, const char *key);
+
 /* Adds a field, and takes over the value. */
 void json_put(json_t *object, const char *key, json_t *value);
 

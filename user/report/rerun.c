@@ -19,14 +19,6 @@ struct rerun {
 	struct workload workloads[LLC_MAX_CORES];
 };
 
-/* 0 for anything that is not a count. */
-static uint64_t count_at(const json_t *object, const char *key)
-{
-	json_int_t value = json_integer_value(json_object_get(object, key));
-
-	return value > 0 ? (uint64_t)value : 0;
-}
-
 static const char *text_at(const json_t *object, const char *key)
 {
 	const char *text = json_string_value(json_object_get(object, key));
@@ -44,8 +36,8 @@ static char *as_flag_value(const json_t *value)
 	if (json_is_string(value))
 		return xstrdup(json_string_value(value));
 	if (json_is_object(value))
-		return xasprintf("%" PRIu64 "x%" PRIu64, count_at(value, "sets"),
-				 count_at(value, "ways"));
+		return xasprintf("%" PRIu64 "x%" PRIu64, json_count_at(value, "sets"),
+				 json_count_at(value, "ways"));
 	if (json_is_integer(value))
 		return xasprintf("%lld", json_integer_value(value));
 	json_array_foreach(value, index, item)
@@ -63,7 +55,7 @@ static int restore_cores(const json_t *cores, struct machine *machine, struct er
 
 	json_array_foreach(cores, index, core) {
 		if (index <= LLC_MAX_CORES)
-			xappend(&text, "%s%" PRIu64, index ? "," : "", count_at(core, "core"));
+			xappend(&text, "%s%" PRIu64, index ? "," : "", json_count_at(core, "core"));
 	}
 	failed = cpulist_parse(text, &list, error) || machine_set_cores(machine, &list, error);
 	free(text);
@@ -91,8 +83,8 @@ static int restore_machine(const json_t *result, const json_t *run, struct machi
 		free(value);
 		free(field);
 	}
-	machine->config.seed = count_at(json_object_get(point, "seed") ? point : result, "seed");
-	machine->config.warmup = count_at(result, "warmup");
+	machine->config.seed = json_count_at(json_object_get(point, "seed") ? point : result, "seed");
+	machine->config.warmup = json_count_at(result, "warmup");
 	return failed ? -1 : restore_cores(cores, machine, error);
 }
 
@@ -109,11 +101,11 @@ static int restore_workload(const json_t *saved, uint32_t core, struct workload 
 		return trace_open(path, json_string_value(json_object_get(saved, "format")),
 				  &workload->trace, error);
 	*workload = (struct workload){
-		.base = count_at(saved, "base"),
-		.range = count_at(saved, "range"),
-		.stride = count_at(saved, "stride"),
-		.accesses = count_at(saved, "accesses"),
-		.seed = count_at(saved, "seed"),
+		.base = json_count_at(saved, "base"),
+		.range = json_count_at(saved, "range"),
+		.stride = json_count_at(saved, "stride"),
+		.accesses = json_count_at(saved, "accesses"),
+		.seed = json_count_at(saved, "seed"),
 		.stream = core,
 		.writes = json_number_value(json_object_get(saved, "writes")),
 	};
@@ -141,21 +133,21 @@ static int restore(const json_t *result, const json_t *run, struct rerun *rerun,
 
 static bool is_same(const struct llc_counts *counts, const json_t *saved)
 {
-	return counts->accesses == count_at(saved, "accesses") &&
-	       counts->l2_hits == count_at(saved, "l2_hits") &&
-	       counts->llc_hits == count_at(saved, "llc_hits") &&
-	       counts->llc_misses == count_at(saved, "llc_misses") &&
-	       counts->recalls == count_at(saved, "recalls") &&
-	       counts->cycles == count_at(saved, "cycles") &&
-	       counts->max_latency == count_at(saved, "max_latency") &&
-	       counts->worst_slot == count_at(saved, "worst_slot");
+	return counts->accesses == json_count_at(saved, "accesses") &&
+	       counts->l2_hits == json_count_at(saved, "l2_hits") &&
+	       counts->llc_hits == json_count_at(saved, "llc_hits") &&
+	       counts->llc_misses == json_count_at(saved, "llc_misses") &&
+	       counts->recalls == json_count_at(saved, "recalls") &&
+	       counts->cycles == json_count_at(saved, "cycles") &&
+	       counts->max_latency == json_count_at(saved, "max_latency") &&
+	       counts->worst_slot == json_count_at(saved, "worst_slot");
 }
 
 static bool replay_if_same(const struct rerun *rerun, const json_t *run, json_t *record)
 {
 	struct job job = { .config = &rerun->layout.config, .workloads = rerun->workloads };
 	struct outcome *outcomes = xcalloc(job.config->cores, sizeof(*outcomes));
-	int core = cpulist_find(&rerun->machine.cores, count_at(record, "core"));
+	int core = cpulist_find(&rerun->machine.cores, json_count_at(record, "core"));
 	struct error error;
 	bool same = core >= 0 && !simulate(&job, outcomes, &error);
 
@@ -177,9 +169,9 @@ static double rerun_cost(const json_t *result, const json_t *run)
 	size_t index;
 
 	json_array_foreach(json_object_get(run, "cores"), index, core) {
-		double stated = (double)count_at(json_object_get(core, "workload"), "accesses");
+		double stated = (double)json_count_at(json_object_get(core, "workload"), "accesses");
 		double counted =
-			(double)count_at(core, "accesses") + (double)count_at(result, "warmup");
+			(double)json_count_at(core, "accesses") + (double)json_count_at(result, "warmup");
 
 		accesses += stated > counted ? stated : counted;
 	}
@@ -190,7 +182,7 @@ static double rerun_cost(const json_t *result, const json_t *run)
 static const char *recover(const json_t *result, json_t *record, double *budget)
 {
 	const json_t *run =
-		json_array_get(json_object_get(result, "runs"), count_at(record, "run"));
+		json_array_get(json_object_get(result, "runs"), json_count_at(record, "run"));
 	const char *reason = NULL;
 	struct rerun *rerun;
 	struct error error;
@@ -226,16 +218,16 @@ static json_t *find_worst(const json_t *result)
 
 	json_array_foreach(json_object_get(result, "runs"), run_index, run) {
 		json_array_foreach(json_object_get(run, "cores"), core_index, core) {
-			if (count_at(core, "max_latency") <= worst ||
+			if (json_count_at(core, "max_latency") <= worst ||
 			    !json_is_integer(json_object_get(core, "worst_slot")))
 				continue;
-			worst = count_at(core, "max_latency");
+			worst = json_count_at(core, "max_latency");
 			json_array_clear(records);
 			json_array_append_new(
 				records,
 				json_pack("{so so so so}", "run", json_count(run_index), "core",
-					  json_count(count_at(core, "core")), "first_slot",
-					  json_count(count_at(core, "worst_slot")), "latency",
+					  json_count(json_count_at(core, "core")), "first_slot",
+					  json_count(json_count_at(core, "worst_slot")), "latency",
 					  json_count(worst)));
 		}
 	}

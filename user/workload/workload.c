@@ -6,6 +6,8 @@
 struct source {
 	struct trace_reader *reader;
 	struct generator generator;
+	uint64_t position; /* in this lap, from the workload's start */
+	uint32_t lap;
 };
 
 uint64_t workload_span(const struct workload *workload, uint32_t line_bytes)
@@ -56,11 +58,52 @@ int source_open(const struct workload *workload, uint32_t line_bytes, struct sou
 	return 0;
 }
 
+/* Reads no further than access @end. */
+static ssize_t read_before(struct source *source, uint64_t end, uint64_t *accesses, size_t most,
+			   struct error *error)
+{
+	ssize_t count;
+
+	most = end - source->position < most ? end - source->position : most;
+	if (!most)
+		return 0;
+	if (source->reader)
+		count = trace_read(source->reader, accesses, most, error);
+	else
+		count = (ssize_t)generator_read(&source->generator, accesses, most);
+	source->position += count > 0 ? (uint64_t)count : 0;
+	return count;
+}
+
+static int start_lap(struct source *source, struct error *error)
+{
+	struct workload workload = source->generator.workload;
+	uint32_t line_bytes = source->generator.line_bytes;
+
+	source->lap++;
+	source->position = 0;
+	generator_init(&source->generator, &workload, line_bytes);
+	if (!source->reader)
+		return 0;
+	trace_reader_close(source->reader);
+	source->reader = NULL;
+	return trace_reader_open(workload.trace, line_bytes, &source->reader, error);
+}
+
 ssize_t source_read(struct source *source, uint64_t *accesses, size_t most, struct error *error)
 {
-	if (source->reader)
-		return trace_read(source->reader, accesses, most, error);
-	return (ssize_t)generator_read(&source->generator, accesses, most);
+	const struct excerpt excerpt = source->generator.workload.excerpt;
+	uint64_t end = excerpt.laps ? excerpt.first + excerpt.count : UINT64_MAX;
+
+	if (source->position == end && source->lap + 1 < excerpt.laps && start_lap(source, error))
+		return -1;
+	while (source->position < excerpt.first) {
+		ssize_t skipped = read_before(source, excerpt.first, accesses, most, error);
+
+		if (skipped <= 0)
+			return skipped;
+	}
+	return read_before(source, end, accesses, most, error);
 }
 
 double source_progress(const struct source *source)

@@ -15,8 +15,15 @@ enum pattern {
 
 extern const char *const pattern_names[];
 
+/* A stretch of a workload's accesses, made @laps times over. All zero: the whole, once. */
+struct excerpt {
+	uint64_t first, count;
+	uint32_t laps;
+};
+
 struct workload {
-	struct trace *trace; /* borrowed; when set, nothing else here counts */
+	struct excerpt excerpt;
+	struct trace *trace; /* borrowed; when set, nothing below counts */
 	enum pattern pattern;
 	uint64_t base, range, stride; /* bytes */
 	uint64_t accesses;

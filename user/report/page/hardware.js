@@ -7,25 +7,31 @@ const MOST_TIMED_CORES = 16;
 /* Idle cores have nothing to measure. */
 const replayed = run => run.cores.filter(core => core.hardware?.accesses > 0);
 
-function hardwareTotal(run, pass, field) {
-	const values = replayed(run).map(core => core.hardware[pass]?.[field]);
+const underCat = runs => runs.filter(run => replayed(run).some(core => core.hardware.cat));
 
-	return values.length && values.every(isNumber) ? sum(values) : null;
+/* The unpartitioned pass is the same in every run of a scenario. */
+function passesOf(runs) {
+	const pass = (label, run, kind) => ({
+		label, cores: replayed(run).map(({ core, hardware }) => ({ core, accesses: hardware.accesses, ...hardware[kind] })),
+	});
+
+	return [pass('Unpartitioned', runs[0], 'unpartitioned'),
+		...underCat(runs).map(run => pass(`CAT, ${run.layout}`, run, 'cat'))];
 }
 
 function missesFigure(runs) {
-	const bars = (label, pass, colour) =>
-		({ label, colour, values: runs.map(run => hardwareTotal(run, pass, 'llc_misses')) });
+	const passes = passesOf(runs);
+	const total = values => values.every(isNumber) ? sum(values) : null;
+	const bars = (label, colour, misses) => ({ label, colour, values: passes.map(pass => total(pass.cores.map(misses))) });
 
-	return barFigure(null, runs.map(run => run.layout),
-		[bars('Model', 'model', INK), bars('Hardware', 'unpartitioned', '#e69f00'),
-		 bars('With CAT', 'cat', '#56b4e9')],
-		linearAxis('LLC misses in the window, all cores'));
+	return barFigure(null, passes.map(pass => pass.label),
+		[bars('Model', INK, core => core.model?.llc_misses), bars('Hardware', '#e69f00', core => core.llc_misses)],
+		linearAxis('LLC misses in the window, all cores'), 'Cache');
 }
 
 function timeFigure(runs) {
 	const cores = replayed(runs[0]).slice(0, MOST_TIMED_CORES).map(core => core.core);
-	const withCat = runs.filter(run => replayed(run).some(core => core.hardware.cat)).slice(0, MOST_LINES);
+	const withCat = underCat(runs).slice(0, MOST_LINES);
 	const looks = looksFor(withCat.map(run => run.layout));
 	const bars = (label, run, pass, colour) => ({
 		label, colour,
@@ -36,7 +42,7 @@ function timeFigure(runs) {
 		withCat.map((run, index) => bars(`CAT, ${clipped(run.layout)}`, run, 'cat', looks[index].colour)) :
 		[bars('With CAT', runs[0], 'cat', '#56b4e9')];
 
-	return barFigure(null, cores.map(String), [bars('Hardware', runs[0], 'unpartitioned', '#e69f00'), ...partitioned],
+	return barFigure(null, cores.map(String), [bars('Unpartitioned', runs[0], 'unpartitioned', '#e69f00'), ...partitioned],
 			 linearAxis('Time per access (ns, median)'), 'Core');
 }
 
@@ -51,15 +57,15 @@ function passCells(pass) {
 }
 
 function hardwareTable(runs) {
-	const withCat = runs.some(run => replayed(run).some(core => core.hardware.cat));
-	const catCells = cat => [cat?.mask ?? '–', ...passCells(cat),
-				 isNumber(cat?.llc_occupancy) ? size(cat.llc_occupancy) : NOT_MEASURED];
+	const withCat = underCat(runs).length;
+	const catCells = core => [core.mask ?? '–',
+				  isNumber(core.llc_occupancy) ? size(core.llc_occupancy) : core.mask ? NOT_MEASURED : '–'];
 
-	return table(['<Layout', 'Core', 'Accesses', 'Model misses', 'Hardware misses (against model)', 'ns per access (range)',
-		      ...withCat ? ['CAT mask', 'CAT misses (against model)', 'CAT ns per access', 'Occupancy'] : []],
-		runs.map(run => replayed(run).map(({ core, hardware }, index) => [
-			index ? '' : run.layout, String(core), count(hardware.accesses), count(hardware.model?.llc_misses),
-			...passCells(hardware.unpartitioned), ...withCat ? catCells(hardware.cat) : [],
+	return table(['<Cache', 'Core', 'Accesses', 'Model misses', 'Hardware misses (against model)', 'ns per access (range)',
+		      ...withCat ? ['Mask', 'Occupancy'] : []],
+		passesOf(runs).map(pass => pass.cores.map((core, index) => [
+			index ? '' : pass.label, String(core.core), count(core.accesses), count(core.model?.llc_misses),
+			...passCells(core), ...withCat ? catCells(core) : [],
 		])));
 }
 
@@ -93,8 +99,8 @@ function hardwareSection(result) {
 		return section(HARDWARE_TITLE, absent('Not measured.', sentence(result.hardware.reason ?? '')));
 	return section(HARDWARE_TITLE,
 		el('p.quiet', 'The same accesses on the real machine, with no model in the loop: the median of ' +
-			`${plural(result.hardware.repeats, 'repeat')}. "Hardware" is the unpartitioned cache, so it is the ` +
-			'same for every layout.'),
+			`${plural(result.hardware.repeats, 'lap')}, after one to warm up. The model's figures here are for a warm ` +
+			'lap too.'),
 		hardwareReasons(result),
 		scenarios.filter(([, runs]) => replayed(runs[0]).length).map(([name, runs]) => [
 			scenarios.length > 1 && el('h3', capital(name)),

@@ -1,0 +1,85 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+# sanitizers: address thread
+# The hardware pass on this machine. tests/guest/test_cat.sh has the rest of CAT.
+source "$(dirname "$0")/../lib.sh"
+
+PASSES='[.runs[].cores[].hardware.unpartitioned]'
+
+measure() {
+	run "$LLCBENCH" run --engine embedded --format json "$@"
+	expect_status 0
+}
+
+# require_from_doctor CHECK
+require_from_doctor() {
+	run "$LLCBENCH" doctor --format json
+	[[ $(json ".$1.available") == true ]] || skip "$(json ".$1.reason")"
+}
+
+test_time_is_always_measured_over_the_window() {
+	measure --cat off --range 64K --accesses 5000 --warmup 1000 --repeats 4
+	expect_json '.hardware | [.measured, .repeats, .cat.available]' '[true,4,false]'
+	expect_json '[.runs[].cores[].hardware.accesses] | unique' '[4000]'
+	expect_json "$PASSES"' | map(0 < .ns_per_access_min and .ns_per_access_min <= .ns_per_access
+		and .ns_per_access <= .ns_per_access_max) | all'
+}
+
+test_what_was_not_measured_is_null_with_a_reason() {
+	measure --cat off --accesses 2000
+	expect_json "$PASSES"' | map(if .llc_misses == null
+		then .llc_misses_difference == null and (.counters_reason | length > 0)
+		else .llc_misses_difference == .llc_misses - .model.llc_misses end) | all'
+	expect_json '[.runs[].cores[].hardware | .cat == null and .cat_reason == "it is turned off"] | all'
+	run "$LLCBENCH" --cat off --accesses 2000
+	expect_stdout 'CAT: not measured: it is turned off'
+	expect_equal "$(awk 'length > 100' "$STDOUT")" '' "what is too wide"
+}
+
+test_a_trace_is_replayed_and_an_idle_core_is_not() {
+	(($(nproc) > 1)) || skip "needs two CPUs"
+	seq 0 40 40000 | sed 's/^/0 /' >busy.din
+	: >idle.din
+	measure --cat off --machine paper --trace busy.din --trace idle.din --partition 'P(1,1)'
+	expect_json '.runs[0].cores | map(.hardware | [.accesses, .unpartitioned != null])' '[[1001,true],[0,false]]'
+	expect_json '.hardware.warnings | any(contains("replayed from a list"))'
+	expect_json '.hardware.warnings | any(test("is not this one|may differ"))'
+}
+
+test_more_events_are_counted_by_name() {
+	measure --cat off --accesses 20000 --events perf::TASK-CLOCK,perf::PAGE-FAULTS
+	[[ $(json '.hardware.counters.events[4].reason') == null ]] ||
+		skip "$(json '.hardware.counters.events[4].reason')"
+	# The thread's time spans the timed accesses, and its buffer was faulted in before.
+	expect_json "$PASSES"' | map(.events["perf::TASK-CLOCK"] > 0 and .events["perf::PAGE-FAULTS"] < 20) | all'
+}
+
+test_bad_flags_are_refused() {
+	run "$LLCBENCH" --events NO_SUCH_EVENT
+	expect_refused "--events: libpfm4 cannot encode 'NO_SUCH_EVENT'"
+	run "$LLCBENCH" --repeats 0
+	expect_refused "--repeats: '0'"
+	run "$LLCBENCH" --cat off --isolate
+	expect_refused '--isolate needs CAT'
+	run "$LLCBENCH" --gate 1ms --repeats 3
+	expect_refused '--repeats needs the hardware pass'
+}
+
+test_real_counters_see_a_working_set_leave_the_llc() {
+	require_from_doctor counters
+	local flags=(--cat off --cores "$(awk '/^Cpus_allowed_list/ { print $2 + 0 }' /proc/self/status)" --partition 'P(1,1)')
+	measure "${flags[@]}" --range 16K --accesses 1M
+	expect_json "${PASSES}[0] | .llc_misses < 100000 and .instructions > 1000000"
+	measure "${flags[@]}" --range 1G --accesses 4M --repeats 1
+	expect_json "${PASSES}[0].llc_misses > 1000000"
+}
+
+test_real_cat_is_used_and_restored() {
+	require_host_cat
+	require_from_doctor cat
+	local before
+	before=$(ls /sys/fs/resctrl && cat /sys/fs/resctrl/schemata)
+	measure --cat on --isolate --range 1M --repeats 1
+	expect_json '[.runs[].cores[].hardware.cat | .ns_per_access > 0 and .mask != "0x0"] | all'
+	expect_equal "$(ls /sys/fs/resctrl && cat /sys/fs/resctrl/schemata)" "$before" "resctrl"
+}

@@ -1,0 +1,176 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+# guest: --cat 6
+# guest: --cat 6 --sockets 2 --kernel 6.12
+# The kernel's real resctrl: masks of 20 bits, at least 2 each, over a modelled LLC of 4 ways.
+source "$(dirname "$0")/../lib.sh"
+
+RESCTRL=/sys/fs/resctrl
+SMALL=(--cores 0-3 --machine paper --llc 8x4 --range 4K --accesses 600)
+
+state() {
+	(cd $RESCTRL && grep -rs '' --include schemata --include mode --include cpus_list . | sort)
+}
+
+# per_socket MASK: a schemata line with that mask in each domain.
+per_socket() {
+	((LLCSHARE_GUEST_SOCKETS == 1)) && echo "L3:0=$1" || echo "L3:0=$1;1=$1"
+}
+
+# The default group is already narrow, so restoring it to the full mask would show.
+setup() {
+	mkdir $RESCTRL/llcbench-1-0
+	per_socket 00003 >$RESCTRL/llcbench-1-0/schemata
+	per_socket 7ffff >$RESCTRL/schemata
+	BEFORE=$(state)
+}
+
+teardown() {
+	pkill -KILL llcbench || true
+	wait
+	"$LLCBENCH" doctor --clean &>/dev/null
+	rmdir $RESCTRL/llcbench-1-0 $RESCTRL/other? 2>/dev/null || true
+}
+
+expect_restored() {
+	expect_equal "$(state)" "$BEFORE" "resctrl"
+	[[ ! -e /run/llcbench-cat.json ]] || fail "the journal is still there"
+}
+
+measure() {
+	run "$LLCBENCH" "${SMALL[@]}" --repeats 1 --format json "$@"
+}
+
+all_threads_are_in_groups() {
+	[[ $(cat $RESCTRL/llcbench-"$PID"-*/tasks 2>/dev/null | wc -l) == 4 ]]
+}
+
+# Leaves a run stopped in the middle of its CAT pass, as $PID.
+start_and_stop() {
+	env --default-signal=INT "$LLCBENCH" "${SMALL[@]}" --repeats 1000 --isolate --output result.json "$@" &
+	PID=$!
+	wait_until 30 test -d $RESCTRL/llcbench-$PID-0
+	wait_until 30 all_threads_are_in_groups
+	kill -STOP $PID
+	all_threads_are_in_groups || fail "the pass ended before it could be stopped"
+}
+
+# end_with SIGNAL STATUS
+end_with() {
+	local ended=0
+	kill "-$1" $PID
+	kill -CONT $PID 2>/dev/null || true
+	wait $PID || ended=$?
+	expect_equal "$ended" "$2" "the exit status"
+}
+
+# mask_of GROUP CPU
+mask_of() {
+	local domain
+	domain=$(<"/sys/devices/system/cpu/cpu$2/cache/index3/id")
+	sed -n "s/.*[:;]$domain=0*\([0-9a-f]*\).*/0x\1/p" "$RESCTRL/$1/schemata"
+}
+
+test_each_thread_is_in_its_group_with_its_mask() {
+	local group thread cpu seen=()
+	start_and_stop --partition 'P(8,1)@0+SS(8,2,3)@1-3'
+	for group in 0 1; do
+		while read -r thread; do
+			cpu=$(awk '/^Cpus_allowed_list/ { print $2 }' "/proc/$PID/task/$thread/status")
+			seen[cpu]="$cpu:$group:$(mask_of "llcbench-$PID-$group" "$cpu"):$(mask_of . "$cpu")"
+		done <$RESCTRL/llcbench-$PID-$group/tasks
+	done
+	if ((LLCSHARE_GUEST_SOCKETS == 1)); then
+		expect_equal "${seen[*]}" '0:0:0x7c:0x60000 1:1:0x1ff80:0x60000 2:1:0x1ff80:0x60000 3:1:0x1ff80:0x60000'
+	else
+		expect_equal "${seen[*]}" '0:0:0x7c:0x60000 1:1:0x1ff80:0x60000 2:1:0xffc:0x7f000 3:1:0xffc:0x7f000'
+	fi
+	measure
+	expect_json '.runs[0].cores[0].hardware.cat_reason | startswith("another llcbench")'
+	end_with TERM 143
+	expect_restored
+	expect_equal "$(ls -A)" '' "what is left"
+}
+
+test_a_run_measures_each_layout_and_restores() {
+	measure --isolate --cat on
+	expect_status 0
+	expect_json '[.runs[].cores[].hardware.cat | .ns_per_access > 0 and .llc_occupancy == null] | all'
+	expect_json '.runs[0].cores | map(.hardware.cat | [.domain, .mask]) | unique | length' 4
+	expect_json '.runs[1:] | map(.cores | map(.hardware.cat | [.mask, .ns_per_access])) | .[0] == .[1]'
+	expect_json '.hardware.cat.notes[0] | contains("no sequencer")'
+	expect_json '.hardware.warnings | any(contains("different L3s"))' "$( ((LLCSHARE_GUEST_SOCKETS > 1)) && echo true || echo false)"
+	expect_restored
+	run "$LLCBENCH" "${SMALL[@]}" --repeats 1 --partition 'P(8,1)' --partition 'P(2,4)'
+	expect_stdout_matches '^  CAT P\(8,1\) +0 .* 0x1f +not measured$'
+	expect_stdout 'CAT on P(2,4): not measured: CAT divides a cache by ways'
+}
+
+test_running_out_of_classes_spares_the_other_layouts() {
+	mkdir $RESCTRL/other1
+	BEFORE=$(state)
+	measure --isolate
+	expect_status 0
+	expect_json '.runs[0].cores[0].hardware | .cat == null and (.cat_reason | contains("3 of the 6 are free"))'
+	expect_json '.runs[2].cores[0].hardware.cat != null'
+	measure --cat on
+	expect_status 1
+	expect_stderr 'needs 4 classes'
+	expect_restored
+}
+
+test_an_exclusive_group_is_left_alone() {
+	per_socket 7fffc >$RESCTRL/schemata
+	echo exclusive >$RESCTRL/llcbench-1-0/mode
+	BEFORE=$(state)
+	measure --cat on --partition 'SS(8,4,4)'
+	expect_json '[.runs[].cores[].hardware.cat.mask] | unique' '["0xffffc"]'
+	expect_restored
+	echo shareable >$RESCTRL/llcbench-1-0/mode
+}
+
+test_ctrl_c_restores() {
+	start_and_stop --partition 'P(8,1)'
+	end_with INT 130
+	expect_restored
+}
+
+test_doctor_cleans_up_after_a_kill() {
+	start_and_stop --partition 'P(8,1)'
+	run "$LLCBENCH" doctor --clean
+	expect_stderr 'still going'
+	end_with KILL 137
+	run "$LLCBENCH" doctor --format json
+	expect_json .cat.fix 'sudo llcbench doctor --clean'
+	run "$LLCBENCH" doctor --clean --format json
+	expect_json .cat.available
+	expect_restored
+}
+
+test_the_next_run_cleans_up_and_keeps_a_later_change() {
+	start_and_stop --partition 'P(8,1)'
+	end_with KILL 137
+	echo L3:0=00ff0 >$RESCTRL/schemata
+	BEFORE=${BEFORE/L3:0=7ffff/L3:0=00ff0}
+	measure --cat off
+	expect_stderr 'restored resctrl'
+	expect_restored
+}
+
+test_the_lock_is_respected() {
+	run flock $RESCTRL "$LLCBENCH" "${SMALL[@]}" --repeats 1 --cat on --partition 'P(8,1)'
+	expect_status 1
+	expect_stderr 'has held the lock'
+	expect_restored
+}
+
+test_buffers_get_reserved_huge_pages_on_their_own_node() {
+	echo 8 >/proc/sys/vm/nr_hugepages
+	echo never >/sys/kernel/mm/transparent_hugepage/enabled
+	measure --cat off
+	echo 0 >/proc/sys/vm/nr_hugepages
+	expect_json '.runs[0].cores | map(.hardware.unpartitioned | [.huge_page_share == 1, .node])' \
+		"[[true,0],[true,0],[true,$((LLCSHARE_GUEST_SOCKETS - 1))],[true,$((LLCSHARE_GUEST_SOCKETS - 1))]]"
+	measure --cat off
+	expect_json '[.runs[0].cores[].hardware.unpartitioned.huge_page_share == 0] | all'
+}

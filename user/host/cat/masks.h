@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* From a layout to a group for each partition, and their way masks. */
+#ifndef HOST_CAT_MASKS_H
+#define HOST_CAT_MASKS_H
+
+#include "base/cpulist.h"
+#include "host/cat/resctrl.h"
+#include "model/config.h"
+
+/* Where the masks are less than the layout asks. */
+enum cat_caveat {
+	CAT_RESIZED = 1 << 0, /* a partition's share of the bits is not its share of the ways */
+	CAT_MEETS_DEVICES = 1 << 1,
+	CAT_MEETS_GROUPS = 1 << 2,
+	CAT_MEETS_DEFAULT = 1 << 3,
+};
+
+struct cat_plan {
+	uint32_t group_count;
+	struct schemata *groups; /* one per partition */
+	struct schemata default_before, default_during; /* only the masks that change */
+	uint32_t group_of[LLC_MAX_CORES], domain_of[LLC_MAX_CORES];
+	unsigned int caveats;
+};
+
+#define CAT_HAS_NO_SETS "CAT divides a cache by ways, and cannot express a partition by sets"
+
+/* Whether each partition is made of whole ways, which is all that CAT can express. */
+bool cat_can_express(const struct llc_config *config);
+
+/* Fails, with the reason, if this machine has no room. Free the plan also after that. */
+int cat_plan_make(const char *root, const struct resctrl *resctrl, const struct llc_config *config,
+		  const struct cpulist *cpus, bool isolate, struct cat_plan *plan,
+		  struct error *error);
+void cat_plan_free(struct cat_plan *plan);
+
+static inline uint64_t cat_plan_mask(const struct cat_plan *plan, uint32_t core)
+{
+	return schemata_bits(&plan->groups[plan->group_of[core]], plan->domain_of[core]);
+}
+
+#endif

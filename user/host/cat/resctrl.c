@@ -1,0 +1,208 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "host/caches.h"
+#include "host/cat/resctrl.h"
+#include "host/processor.h"
+#include "host/sysfs.h"
+
+#define SKYLAKE_SERVER_MODEL 85 /* Cascade Lake too */
+#define MOUNT_COMMAND "sudo mount -t resctrl resctrl " RESCTRL
+
+static bool has_cdp(const char *root)
+{
+	return sysfs_exists(root, RESCTRL "/info/L3DATA");
+}
+
+static bool lacks_boot_option(const char *root, const struct processor *processor)
+{
+	char *line = sysfs_text(root, "/proc/cmdline");
+	char *option = line ? strstr(line, "rdt=") : NULL;
+	bool given = option && has_word(strsep(&option, " ") + strlen("rdt="), "l3cat");
+
+	free(line);
+	return processor->vendor == VENDOR_INTEL && processor->family == 6 &&
+	       processor->model == SKYLAKE_SERVER_MODEL && !given;
+}
+
+static struct obstacle why_no_l3(const char *root)
+{
+	struct processor processor = processor_read(root);
+	bool supported = sysfs_exists(root, RESCTRL);
+
+	if (!supported && processor.virtual_machine)
+		return (struct obstacle){ "this virtual machine has no resctrl",
+					  "run on real hardware with CAT: a Xeon, EPYC or Ryzen" };
+	if (lacks_boot_option(root, &processor))
+		return (struct obstacle){
+			"on Skylake-SP and Cascade Lake, Linux leaves L3 allocation off without rdt=l3cat",
+			"boot with rdt=l3cat on the kernel's command line, then " MOUNT_COMMAND
+		};
+	if (sysfs_exists(root, RESCTRL "/info"))
+		return (struct obstacle){
+			"resctrl is mounted, but offers no L3 allocation",
+			"if the processor has L3 CAT, boot with rdt=l3cat on the kernel's command line"
+		};
+	if (supported)
+		return (struct obstacle){ "resctrl is not mounted", MOUNT_COMMAND };
+	if (processor.advertises_cat)
+		return (struct obstacle){ "the processor has CAT, but this kernel has no resctrl",
+					  "boot a kernel with CONFIG_X86_CPU_RESCTRL" };
+	return (struct obstacle){ "the processor does not advertise L3 CAT",
+				  "run on one that does: a Xeon, EPYC or Ryzen" };
+}
+
+struct obstacle resctrl_obstacle(const char *root)
+{
+	if (!sysfs_exists(root, RESCTRL "/info/L3") && !has_cdp(root))
+		return why_no_l3(root);
+	/* A copy's permissions say nothing of the machine that it came from. */
+	if (*root || !access(RESCTRL, W_OK))
+		return (struct obstacle){ NULL };
+	if (errno == EROFS)
+		return (struct obstacle){ "resctrl is mounted read-only",
+					  "sudo mount -o remount,bind,rw " RESCTRL };
+	return (struct obstacle){ "this user may not change resctrl", "run llcbench with sudo" };
+}
+
+int resctrl_read_schemata(const char *root, const char *group, struct schemata *schemata,
+			  struct error *error)
+{
+	char *text = sysfs_text(root, RESCTRL "/%s/schemata", group);
+	int failed = text ? schemata_parse(text, schemata, error) :
+			    run_failed(error, "%s", strerror(errno));
+
+	free(text);
+	if (failed)
+		error_prepend(error, "%s" RESCTRL "/%s%sschemata", root, group, *group ? "/" : "");
+	return failed;
+}
+
+static bool read_hex(const char *root, const char *resource, const char *name, uint64_t *value)
+{
+	char *text = sysfs_text(root, RESCTRL "/info/%s/%s", resource, name), *end = text;
+	bool found;
+
+	*value = text ? strtoull(text, &end, 16) : 0;
+	found = end != text && !*end;
+	free(text);
+	return found;
+}
+
+/* A class is one id in every resource, so the scarcest decides. */
+static uint32_t count_classes(const char *root)
+{
+	char **resources = sysfs_folders(root, RESCTRL "/info");
+	uint64_t fewest = UINT32_MAX, classes;
+
+	for (char **name = resources; *name; name++) {
+		if (sysfs_number(root, &classes, RESCTRL "/info/%s/num_closids", *name) &&
+		    classes < fewest)
+			fewest = classes;
+	}
+	free_names(resources);
+	return fewest == UINT32_MAX ? 0 : (uint32_t)fewest;
+}
+
+static int read_info(const char *root, struct resctrl *resctrl, struct error *error)
+{
+	const char *resource = l3_resource_names[resctrl->cdp ? L3_DATA : L3_UNIFIED];
+	char *features = sysfs_text(root, RESCTRL "/info/L3_MON/mon_features");
+	uint64_t full, min_bits = 0, sparse = 0;
+
+	resctrl->monitors_occupancy = has_word(features, "llc_occupancy");
+	free(features);
+	resctrl->classes = count_classes(root);
+	if (!read_hex(root, resource, "cbm_mask", &full) || !full || (full & (full + 1)) ||
+	    !sysfs_number(root, &min_bits, RESCTRL "/info/%s/min_cbm_bits", resource) ||
+	    min_bits > (uint64_t)__builtin_popcountll(full) || !resctrl->classes)
+		return run_failed(error,
+				  "%s" RESCTRL
+				  "/info/%s has no sane cbm_mask, min_cbm_bits and num_closids",
+				  root, resource);
+	read_hex(root, resource, "shareable_bits", &resctrl->shareable);
+	sysfs_number(root, &sparse, RESCTRL "/info/%s/sparse_masks", resource);
+	resctrl->mask_bits = (uint32_t)__builtin_popcountll(full);
+	resctrl->min_bits = (uint32_t)min_bits;
+	resctrl->sparse_masks = sparse;
+	return 0;
+}
+
+static const struct l3_domain *find_domain(const struct resctrl *resctrl, uint64_t id)
+{
+	for (size_t i = 0; i < resctrl->domain_count; i++) {
+		if (resctrl->domains[i].id == id)
+			return &resctrl->domains[i];
+	}
+	return NULL;
+}
+
+/* The default group's name is "". */
+static int read_group(const char *root, const char *name, struct resctrl *resctrl,
+		      struct error *error)
+{
+	struct schemata schemata;
+	bool locked, exclusive;
+	char *mode;
+
+	if (resctrl_read_schemata(root, name, &schemata, error))
+		return -1;
+	mode = sysfs_text(root, RESCTRL "/%s/mode", name);
+	locked = has_word(mode, "pseudo-locked");
+	exclusive = locked || has_word(mode, "exclusive");
+	free(mode);
+	/* A pseudo-locked region has given its class back. */
+	resctrl->groups += !locked;
+	for (size_t i = 0; i < resctrl->domain_count; i++) {
+		struct l3_domain *domain = &resctrl->domains[i];
+		uint64_t bits = schemata_bits(&schemata, domain->id);
+
+		domain->in_use |= *name ? bits : 0;
+		domain->exclusive |= exclusive ? bits : 0;
+	}
+	return 0;
+}
+
+int resctrl_read(const char *root, struct resctrl *resctrl, struct error *error)
+{
+	char **folders;
+	int failed;
+
+	*resctrl = (struct resctrl){ .cdp = has_cdp(root) };
+	if (read_info(root, resctrl, error) ||
+	    resctrl_read_schemata(root, "", &resctrl->default_group, error))
+		return -1;
+	for (size_t i = 0; i < resctrl->default_group.count; i++) {
+		uint32_t id = resctrl->default_group.masks[i].domain;
+
+		if (!find_domain(resctrl, id))
+			resctrl->domains[resctrl->domain_count++].id = id;
+	}
+	if (!resctrl->domain_count)
+		return run_failed(error, "%s" RESCTRL "/schemata has no L3 line", root);
+	failed = read_group(root, "", resctrl, error);
+	folders = sysfs_folders(root, RESCTRL);
+	for (char **name = folders; *name && !failed; name++) {
+		if (sysfs_exists(root, RESCTRL "/%s/schemata", *name))
+			failed = read_group(root, *name, resctrl, error);
+	}
+	free_names(folders);
+	return failed;
+}
+
+const struct l3_domain *resctrl_domain_of(const char *root, const struct resctrl *resctrl,
+					  unsigned int cpu)
+{
+	uint64_t id;
+
+	return host_l3_id(root, cpu, &id) ? find_domain(resctrl, id) : NULL;
+}
+
+bool resctrl_occupancy(const char *root, const char *group, uint32_t domain, uint64_t *bytes)
+{
+	return sysfs_number(root, bytes, RESCTRL "/%s/mon_data/mon_L3_%02u/llc_occupancy", group,
+			    domain);
+}

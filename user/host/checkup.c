@@ -1,0 +1,291 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/format.h"
+#include "base/memory.h"
+#include "host/buffer.h"
+#include "host/caches.h"
+#include "host/cat/groups.h"
+#include "host/checkup.h"
+#include "host/counters.h"
+#include "host/cpus.h"
+#include "host/sysfs.h"
+#include "uapi/llcshare.h"
+
+#define LOAD_MODULE "make kmod && sudo insmod build/llcshare.ko (installed: sudo modprobe llcshare)"
+#define SECURE_BOOT_FILE "/sys/firmware/efi/efivars/SecureBoot-8be4df61-93ca-11d2-aa0d-00e098032b8c"
+
+#define FINE(...) ((struct checkup){ .fine = true, .finding = xasprintf(__VA_ARGS__) })
+#define AMISS(remedy, ...) ((struct checkup){ .fix = (remedy), .finding = xasprintf(__VA_ARGS__) })
+
+static bool file_has_word(const char *root, const char *path, const char *word)
+{
+	char *text = sysfs_text(root, "%s", path);
+	bool found = has_word(text, word);
+
+	free(text);
+	return found;
+}
+
+static unsigned int first_cpu(const char *root)
+{
+	struct cpulist cpus;
+
+	if (*root)
+		sysfs_cpus(root, &cpus, "/sys/devices/system/cpu/online");
+	else
+		cpus_usable(&cpus);
+	return cpus.count ? cpus.cpu[0] : 0;
+}
+
+static bool module_is_loaded(const char *root)
+{
+	return sysfs_exists(root, "/sys/module/llcshare") ||
+	       file_has_word(root, "/proc/modules", "llcshare");
+}
+
+static struct checkup check_module(const char *root)
+{
+	char *version = sysfs_text(root, "/sys/module/llcshare/version");
+	struct checkup checkup;
+
+	if (module_is_loaded(root))
+		checkup = FINE("llcshare%s%.40s is loaded", version ? " " : "",
+			       version ? version : "");
+	else if (!sysfs_exists(root, "/proc/modules") && !*root)
+		checkup = AMISS("try the module in a guest, with scripts/guest",
+				"this kernel cannot load modules, so runs use the embedded engine");
+	else
+		checkup = AMISS(LOAD_MODULE,
+				"llcshare is not loaded, so runs use the embedded engine");
+	free(version);
+	return checkup;
+}
+
+static struct checkup check_device(const char *root)
+{
+	if (*root)
+		return AMISS("run llcbench doctor on that machine",
+			     "a copy of /sys and /proc does not show the device's permissions");
+	if (!access(LLCSHARE_DEVICE, R_OK | W_OK))
+		return FINE("this user may open " LLCSHARE_DEVICE);
+	if (errno != ENOENT)
+		return AMISS(
+			"sudo usermod -aG llcshare \"$USER\", and log in again; that needs the udev rule of llcshare-dkms or 'make install-dkms'",
+			"this user may not open " LLCSHARE_DEVICE);
+	return AMISS(module_is_loaded(root) ? "pass the device into this container" :
+					      "load the module",
+		     "there is no " LLCSHARE_DEVICE);
+}
+
+/* The variable is four bytes of attributes and then its value. */
+static bool has_secure_boot(const char *root)
+{
+	char *path = xasprintf("%s" SECURE_BOOT_FILE, root), bytes[5] = { 0 };
+	FILE *file = fopen(path, "re");
+	bool on = file && fread(bytes, sizeof(bytes), 1, file) == 1 && bytes[4] == 1;
+
+	if (file)
+		fclose(file);
+	free(path);
+	return on;
+}
+
+static struct checkup check_secure_boot(const char *root)
+{
+	const char *lockdown = "/sys/kernel/security/lockdown", *cause = NULL;
+
+	if (has_secure_boot(root))
+		cause = "Secure Boot is on";
+	else if (file_has_word(root, lockdown, "[integrity]") ||
+		 file_has_word(root, lockdown, "[confidentiality]"))
+		cause = "the kernel is locked down";
+	else if (file_has_word(root, "/sys/module/module/parameters/sig_enforce", "Y"))
+		cause = "the kernel enforces signatures";
+	if (!cause)
+		return FINE("nothing shows that modules must be signed");
+	if (module_is_loaded(root))
+		return FINE("%s, and it accepted the module", cause);
+	return AMISS(
+		"sudo mokutil --import /var/lib/dkms/mok.pub, and reboot; DKMS signs with that key",
+		"%s, so the module must be signed", cause);
+}
+
+static struct checkup check_caches(const char *root)
+{
+	static const char *const names[] = { "L1I", "L1D", "L2", "L3" };
+	static const char *const inclusion[] = { "", ", inclusive", ", not inclusive" };
+	struct checkup checkup = { .fine = true };
+	struct host_cache caches[CACHE_KINDS];
+
+	host_caches_read(root, first_cpu(root), caches);
+	for (int kind = 0; kind < CACHE_KINDS; kind++) {
+		const struct host_cache *cache = &caches[kind];
+		struct llc_geometry shape = cache->geometry;
+
+		xappend(&checkup.finding, "%s%s ", kind ? ", " : "", names[kind]);
+		if (cache->origin == CACHE_UNKNOWN)
+			xappend(&checkup.finding, "unknown");
+		else
+			xappend(&checkup.finding, "%s (%s%s)", format_geometry(shape).text,
+				format_size((uint64_t)shape.sets * shape.ways * cache->line_bytes)
+					.text,
+				kind == CACHE_L3 ? inclusion[cache->inclusion] : "");
+		checkup.fine &= cache->origin != CACHE_UNKNOWN;
+	}
+	checkup.fix = checkup.fine ?
+			      NULL :
+			      "give the unknown ones with --l1i, --l1d, --l2 and --llc SETSxWAYS";
+	return checkup;
+}
+
+static struct checkup check_numa(const char *root)
+{
+	struct cpulist nodes, with_cpus, with_memory;
+
+	if (!sysfs_cpus(root, &nodes, "/sys/devices/system/node/online"))
+		return FINE("the kernel shows no nodes, so buffers are not bound to one");
+	sysfs_cpus(root, &with_cpus, "/sys/devices/system/node/has_cpu");
+	if (sysfs_cpus(root, &with_memory, "/sys/devices/system/node/has_memory")) {
+		for (unsigned int i = 0; i < with_cpus.count; i++) {
+			if (cpulist_find(&with_memory, with_cpus.cpu[i]) < 0)
+				return AMISS(
+					"choose --cores on other nodes; lscpu lists them",
+					"node %u has CPUs but no memory, so their buffers are remote",
+					with_cpus.cpu[i]);
+		}
+	}
+	return FINE("%u node%s; each thread's buffer is bound to its CPU's", nodes.count,
+		    nodes.count == 1 ? "" : "s");
+}
+
+/* What an ordinary user's attempt to count would come to. */
+static int foreseen_cause(const char *root)
+{
+	uint64_t paranoid;
+
+	if (!sysfs_exists(root, PMU_FOLDER "cpu") && !sysfs_exists(root, PMU_FOLDER "cpu_core"))
+		return ENOENT;
+	if (sysfs_number(root, &paranoid, "/proc/sys/kernel/perf_event_paranoid") && paranoid > 2)
+		return EACCES;
+	return 0;
+}
+
+struct counter_probe {
+	const struct event_list *events;
+	int cause;
+};
+
+static void *count_a_little(void *argument)
+{
+	struct counter_probe *probe = argument;
+	struct count counts[MAX_EVENTS];
+	struct counters counters;
+
+	counters_open(&counters, probe->events, (unsigned int)sched_getcpu());
+	counters_start(&counters);
+	for (volatile int spin = 0; spin < 20000000; spin++)
+		continue;
+	counters_stop(&counters, counts);
+	counters_close(&counters);
+	probe->cause = counts[EVENT_LLC_MISSES].cause;
+	return NULL;
+}
+
+static struct checkup check_counters(const char *root)
+{
+	struct processor processor = processor_read(root);
+	struct event_list events;
+	struct counter_probe probe = { &events, foreseen_cause(root) };
+	const struct event *misses = &events.events[EVENT_LLC_MISSES];
+	struct obstacle obstacle;
+	struct checkup checkup;
+	pthread_t thread;
+
+	events_choose(&processor, !*root, &events);
+	if (!*root && !start_pinned_thread(&thread, first_cpu(root), count_a_little, &probe))
+		pthread_join(thread, NULL);
+	obstacle = counter_obstacle(root, probe.cause);
+	if (!misses->encoded_as)
+		checkup = AMISS(NULL, "%s", misses->meaning);
+	else if (probe.cause)
+		checkup = AMISS(obstacle.fix, "%s", obstacle.cause);
+	else
+		checkup = FINE("LLC misses are %s: %s", misses->encoded_as, misses->meaning);
+	events_free(&events);
+	return checkup;
+}
+
+static struct checkup check_huge_pages(const char *root)
+{
+	uint64_t reserved = 0;
+
+	sysfs_number(root, &reserved, "/sys/kernel/mm/hugepages/hugepages-2048kB/free_hugepages");
+	if (reserved)
+		return FINE("%s reserved pages of 2 MiB are free", format_count(reserved).text);
+	if (file_has_word(root, THP_FOLDER "enabled", "[always]") ||
+	    file_has_word(root, THP_FOLDER "enabled", "[madvise]"))
+		return FINE("transparent huge pages are on");
+	return AMISS("sudo sysctl vm.nr_hugepages=128",
+		     "transparent ones are off and none are reserved, so times include TLB misses");
+}
+
+static struct checkup describe_cat(const struct resctrl *resctrl)
+{
+	uint32_t spare =
+		resctrl->classes > resctrl->groups ? resctrl->classes - resctrl->groups : 0;
+
+	if (!spare)
+		return AMISS("remove an unused group with sudo rmdir " RESCTRL "/NAME",
+			     "all %u classes of service are taken", resctrl->classes);
+	return FINE(
+		"masks of %u bits on %zu L3%s; %u of %u classes are free%s; llc_occupancy is %smonitored",
+		resctrl->mask_bits, resctrl->domain_count, resctrl->domain_count > 1 ? "s" : "",
+		spare, resctrl->classes, resctrl->cdp ? "; CDP is on" : "",
+		resctrl->monitors_occupancy ? "" : "not ");
+}
+
+static struct checkup check_cat(const char *root)
+{
+	struct obstacle obstacle = resctrl_obstacle(root);
+	enum leftovers leftovers = LEFTOVERS_NONE;
+	struct resctrl resctrl;
+	struct error error;
+
+	if (obstacle.cause)
+		return AMISS(obstacle.fix, "%s", obstacle.cause);
+	if ((!*root && cat_leftovers(false, &leftovers, &error)) ||
+	    resctrl_read(root, &resctrl, &error))
+		return AMISS(NULL, "%s", error.text);
+	if (leftovers == LEFTOVERS_IN_USE)
+		return AMISS("wait for it to end", "another llcbench is using CAT");
+	if (leftovers == LEFTOVERS_FOUND)
+		return AMISS("sudo llcbench doctor --clean",
+			     "a run that was killed has left its groups");
+	return describe_cat(&resctrl);
+}
+
+struct checkup checkup_run(const char *root, enum checkup_item item)
+{
+	static const struct {
+		const char *key, *title;
+		struct checkup (*check)(const char *root);
+	} items[CHECKUP_ITEMS] = {
+		{ "module", "module", check_module },
+		{ "device", "device", check_device },
+		{ "secure_boot", "Secure Boot", check_secure_boot },
+		{ "caches", "caches", check_caches },
+		{ "numa", "NUMA", check_numa },
+		{ "counters", "counters", check_counters },
+		{ "huge_pages", "huge pages", check_huge_pages },
+		{ "cat", "CAT", check_cat },
+	};
+	struct checkup checkup = items[item].check(root);
+
+	checkup.key = items[item].key;
+	checkup.title = items[item].title;
+	return checkup;
+}

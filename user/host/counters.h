@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The calling thread's performance counters. */
+#ifndef HOST_COUNTERS_H
+#define HOST_COUNTERS_H
+
+#include "host/events.h"
+#include "host/obstacle.h"
+
+struct reading {
+	uint64_t value, enabled_ns, running_ns;
+};
+
+/* Events are not grouped: a group that does not fit the PMU would count nothing at all. */
+struct counters {
+	size_t count;
+	int fd[MAX_EVENTS];
+	int cause[MAX_EVENTS]; /* an errno, where the event is not open */
+	struct reading start[MAX_EVENTS];
+};
+
+struct count {
+	double value;
+	bool scaled; /* the counter ran for only a part of the time */
+	int cause; /* 0 if it was measured; else an errno, or COUNTER_NEVER_RAN */
+};
+
+#define COUNTER_NEVER_RAN (-1)
+
+/* Never fails: an event that does not open gives counts with a cause. */
+void counters_open(struct counters *counters, const struct event_list *list, unsigned int cpu);
+void counters_start(struct counters *counters);
+void counters_stop(const struct counters *counters, struct count *counts);
+void counters_close(struct counters *counters);
+
+struct count count_between(struct reading start, struct reading end);
+
+struct obstacle counter_obstacle(const char *root, int cause);
+
+#endif

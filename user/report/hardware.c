@@ -1,0 +1,223 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <inttypes.h>
+#include <math.h>
+
+#include "base/memory.h"
+#include "host/cat/masks.h"
+#include "report/hardware.h"
+#include "report/json.h"
+
+static json_t *obstacle_json(struct obstacle obstacle)
+{
+	return obstacle.cause ? json_sprintf("%s (fix: %s)", obstacle.cause, obstacle.fix) :
+				json_null();
+}
+
+static json_t *uncounted_json(const struct event *event, int cause)
+{
+	if (!event->encoded_as)
+		return json_text(event->meaning);
+	return cause ? obstacle_json(counter_obstacle("", cause)) : json_null();
+}
+
+static json_t *count_json(const struct count *count, uint64_t less)
+{
+	return count->cause ? json_null() : json_integer(llround(count->value) - (json_int_t)less);
+}
+
+static json_t *rounded_json(double value)
+{
+	return json_real(round(value * 1000) / 1000);
+}
+
+static void add_counts(json_t *pass, const struct event_list *list, const struct core_pass *core)
+{
+	const struct count *counts = core->measured.counts;
+	json_t *events = json_object(), *reason = NULL;
+	bool scaled = false;
+
+	for (size_t i = 0; i < list->count; i++) {
+		json_put(i < USUAL_EVENTS ? pass : events, list->events[i].name,
+			 count_json(&counts[i], 0));
+		scaled |= counts[i].scaled;
+		if (counts[i].cause && !reason)
+			reason = uncounted_json(&list->events[i], counts[i].cause);
+	}
+	json_put(pass, "llc_references_difference",
+		 count_json(&counts[EVENT_LLC_REFERENCES], core->model.references));
+	json_put(pass, "llc_misses_difference",
+		 count_json(&counts[EVENT_LLC_MISSES], core->model.misses));
+	json_put(pass, "events", events);
+	json_put(pass, "counters_scaled", json_boolean(scaled));
+	json_put(pass, "counters_reason", reason ? reason : json_null());
+}
+
+static json_t *pass_json(const struct hardware *hardware, const struct core_pass *core)
+{
+	const struct measurement *measured = &core->measured;
+	json_t *pass = json_object();
+
+	json_put(pass, "ns_per_access", rounded_json(measured->ns));
+	json_put(pass, "ns_per_access_min", rounded_json(measured->least_ns));
+	json_put(pass, "ns_per_access_max", rounded_json(measured->most_ns));
+	json_put(pass, "huge_page_share",
+		 measured->huge_share < 0 ? json_null() : rounded_json(measured->huge_share));
+	json_put(pass, "node", measured->node < 0 ? json_null() : json_integer(measured->node));
+	json_put(pass, "model",
+		 json_pack("{so so}", "llc_references", json_count(core->model.references),
+			   "llc_misses", json_count(core->model.misses)));
+	add_counts(pass, &hardware->events, core);
+	return pass;
+}
+
+static json_t *cat_pass_json(const struct hardware *hardware, const struct core_pass *core)
+{
+	const char *unknown = hardware->monitors_occupancy ?
+				      "the kernel had no figure for the group" :
+				      "this machine does not monitor llc_occupancy";
+	json_t *pass = pass_json(hardware, core);
+
+	json_put(pass, "mask", json_sprintf("0x%" PRIx64, core->mask));
+	json_put(pass, "domain", json_count(core->domain));
+	json_put(pass, "llc_occupancy",
+		 core->has_occupancy ? json_count(core->occupancy) : json_null());
+	json_put(pass, "llc_occupancy_reason", json_text(core->has_occupancy ? NULL : unknown));
+	return pass;
+}
+
+static json_t *core_json(const struct hardware *hardware, const struct hardware_scenario *scenario,
+			 const struct hardware_run *run, uint32_t core)
+{
+	uint64_t accesses = scenario->workloads[core].excerpt.count;
+	json_t *object = json_object();
+
+	json_put(object, "accesses", json_count(accesses));
+	json_put(object, "working_set", json_count(accesses ? scenario->working_sets[core] : 0));
+	json_put(object, "unpartitioned",
+		 accesses ? pass_json(hardware, &scenario->unpartitioned[core]) : json_null());
+	json_put(object, "cat",
+		 accesses && run->cat ? cat_pass_json(hardware, &run->cat[core]) : json_null());
+	json_put(object, "cat_reason", json_text(accesses ? run->no_cat : "the core is idle"));
+	return object;
+}
+
+/* 0 if the event was counted on some core. */
+static int event_cause(const struct hardware *hardware, uint32_t cores, size_t event)
+{
+	int cause = COUNTER_NEVER_RAN;
+
+	for (size_t i = 0; i < hardware->scenario_count; i++) {
+		for (uint32_t core = 0; core < cores && cause; core++) {
+			if (hardware->scenarios[i].workloads[core].excerpt.count)
+				cause = hardware->scenarios[i]
+						.unpartitioned[core]
+						.measured.counts[event]
+						.cause;
+		}
+	}
+	return cause;
+}
+
+static json_t *counters_json(const struct hardware *hardware, uint32_t cores)
+{
+	int cause = event_cause(hardware, cores, EVENT_LLC_MISSES);
+	json_t *events = json_array();
+
+	for (size_t i = 0; i < hardware->events.count; i++) {
+		const struct event *event = &hardware->events.events[i];
+
+		json_array_append_new(
+			events,
+			json_pack("{so so so so}", "name", json_text(event->name), "event",
+				  json_text(event->encoded_as), "meaning",
+				  json_text(event->encoded_as ? event->meaning : NULL), "reason",
+				  uncounted_json(event, event_cause(hardware, cores, i))));
+	}
+	return json_pack("{sb so so}", "available", !cause, "reason",
+			 uncounted_json(&hardware->events.events[EVENT_LLC_MISSES], cause),
+			 "events", events);
+}
+
+static json_t *cat_json(const struct hardware *hardware)
+{
+	static const struct {
+		enum cat_caveat caveat;
+		const char *note;
+	} caveats[] = {
+		{ CAT_RESIZED,
+		  "Some masks are not the layout's exact share of the cache: they are whole bits, of those that were free." },
+		{ CAT_MEETS_DEVICES,
+		  "Some masks include bits that devices fill too (shareable_bits)." },
+		{ CAT_MEETS_GROUPS,
+		  "Some masks overlap those of other people's groups, which were left as they were." },
+		{ CAT_MEETS_DEFAULT,
+		  "The rest of the machine could still fill these ways; --isolate keeps it out." },
+	};
+	json_t *notes = json_array();
+
+	if (!hardware->cat_obstacle.cause)
+		json_array_append_new(
+			notes,
+			json_text(
+				"CAT has no sequencer and no TDM bus, so SS and NSS get the same masks and one measurement."));
+	for (size_t i = 0; i < ARRAY_SIZE(caveats); i++) {
+		if (hardware->cat_caveats & caveats[i].caveat)
+			json_array_append_new(notes, json_text(caveats[i].note));
+	}
+	return json_pack("{sb so sb so}", "available", !hardware->cat_obstacle.cause, "reason",
+			 obstacle_json(hardware->cat_obstacle), "isolate", hardware->isolate,
+			 "notes", notes);
+}
+
+static void describe(json_t *root, const struct result *result, const void *data)
+{
+	const struct hardware *hardware = data;
+	json_t *summary = json_pack("{sb so}", "measured", !hardware->skipped, "reason",
+				    json_text(hardware->skipped));
+	uint32_t cores = result->machine.config.cores;
+	json_t *warnings;
+
+	json_put(root, "hardware", summary);
+	if (hardware->skipped)
+		return;
+	warnings = json_array();
+	for (char **warning = hardware->warnings; *warning; warning++)
+		json_array_append_new(warnings, json_text(*warning));
+	json_put(summary, "processor", json_text(processor_read("").name));
+	json_put(summary, "repeats", json_count(hardware->repeats));
+	json_put(summary, "warnings", warnings);
+	json_put(summary, "counters", counters_json(hardware, cores));
+	json_put(summary, "cat", cat_json(hardware));
+	for (size_t run = 0, scenario = 0; run < result->run_count; run++) {
+		json_t *rows = json_object_get(json_array_get(json_object_get(root, "runs"), run),
+					       "cores");
+
+		while (result->scenarios[scenario] != result->runs[run]->scenario)
+			scenario++;
+		for (uint32_t core = 0; core < cores; core++)
+			json_put(json_array_get(rows, core), "hardware",
+				 core_json(hardware, &hardware->scenarios[scenario],
+					   &hardware->runs[run], core));
+	}
+}
+
+static void print(FILE *out, const struct result *result, const void *data)
+{
+	json_t *root;
+
+	if (((const struct hardware *)data)->skipped)
+		return;
+	root = result_json(result);
+	hardware_table_print(out, root);
+	json_decref(root);
+}
+
+static void release(void *data)
+{
+	hardware_free(data);
+}
+
+struct section hardware_section(struct hardware *hardware)
+{
+	return (struct section){ print, describe, release, hardware };
+}
