@@ -110,6 +110,16 @@ int verdict_reach(struct result *result, struct error *error)
 	return 0;
 }
 
+void verdict_bounds(struct result *result)
+{
+	for (size_t i = 0; i < result->run_count; i++) {
+		for (uint32_t core = 0; core < result->machine.config.cores; core++) {
+			judge_core(result->runs[i], core);
+			note_bounds(result, result->runs[i], core);
+		}
+	}
+}
+
 int verdict_check(const struct result *result, struct error *error)
 {
 	for (size_t i = 0; i < result->run_count; i++) {

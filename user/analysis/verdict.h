@@ -8,6 +8,9 @@
 /* Sets each run's bounds and totals, the notes and the finding. */
 int verdict_reach(struct result *result, struct error *error);
 
+/* The bounds and their notes alone, for runs that have not been run. */
+void verdict_bounds(struct result *result);
+
 /* Fails with EXIT_CHECK_FAILED above a core's safe bounds or, where it has none, the paper's. */
 int verdict_check(const struct result *result, struct error *error);
 

@@ -9,16 +9,7 @@
 #include "report/progress.h"
 #include "version.h"
 
-#pragma weak bound_command
-#pragma weak worst_command
-#pragma weak paper_command
-#pragma weak plan_command
-#pragma weak sweep_command
-#pragma weak record_command
-#pragma weak report_command
-#pragma weak doctor_command
-
-static const struct command *commands[] = {
+static const struct command *const commands[] = {
 	&run_command,	 &sim_command,	  &bound_command, &worst_command,
 	&paper_command,	 &plan_command,	  &sweep_command, &record_command,
 	&report_command, &doctor_command, NULL,
@@ -68,15 +59,7 @@ static int dispatch(char **argv, struct error *error)
 int main(int argc, char **argv)
 {
 	struct error error;
-	size_t present = 0;
 
-	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
-		const struct command *command = commands[i];
-
-		commands[i] = NULL;
-		if (command)
-			commands[present++] = command;
-	}
 	/* A closed pipe or a file size limit is then an error like any other, and is cleaned up after. */
 	signal(SIGPIPE, SIG_IGN);
 	signal(SIGXFSZ, SIG_IGN);

@@ -38,7 +38,7 @@ void json_put(json_t *object, const char *key, json_t *value)
 	must_have(json_object_set_new(object, key, value) ? NULL : object);
 }
 
-static void append(json_t *array, json_t *value)
+void json_append(json_t *array, json_t *value)
 {
 	must_have(json_array_append_new(array, value) ? NULL : array);
 }
@@ -61,7 +61,7 @@ static json_t *cpus_json(const struct cpulist *cpus)
 	json_t *array = json_array();
 
 	for (unsigned int i = 0; i < cpus->count; i++)
-		append(array, json_count(cpus->cpu[i]));
+		json_append(array, json_count(cpus->cpu[i]));
 	return array;
 }
 
@@ -77,7 +77,7 @@ json_t *machine_json(const struct machine *machine)
 	json_t *object = json_object(), *schedule = json_array();
 
 	for (uint32_t turn = 0; turn < config->schedule_length; turn++)
-		append(schedule, json_count(machine->cores.cpu[config->schedule[turn]]));
+		json_append(schedule, json_count(machine->cores.cpu[config->schedule[turn]]));
 	json_put(object, "name", json_text(machine->name));
 	json_put(object, "cores", cpus_json(&machine->cores));
 	json_put(object, "l1i", geometry_json(config->l1i));
@@ -104,11 +104,11 @@ json_t *partitions_json(const struct layout *layout, const struct machine *machi
 		const struct llc_partition *partition = &layout->config.partition[i];
 
 		layout_cores(layout, machine, i, &cores);
-		append(array,
-		       json_pack("{ss si si si si so}", "kind", sharing_names[partition->sharing],
-				 "sets", partition->sets, "ways", partition->ways, "first_set",
-				 partition->first_set, "first_way", partition->first_way, "cores",
-				 cpus_json(&cores)));
+		json_append(array, json_pack("{ss si si si si so}", "kind",
+					     sharing_names[partition->sharing], "sets",
+					     partition->sets, "ways", partition->ways, "first_set",
+					     partition->first_set, "first_way",
+					     partition->first_way, "cores", cpus_json(&cores)));
 	}
 	return array;
 }
@@ -136,6 +136,11 @@ static json_t *workload_json(const struct workload *workload, const struct trace
 		json_put(object, "skipped_lines", json_count(summary->skipped_lines));
 		return object;
 	}
+	if (workload->routine) {
+		json_put(object, "witness", json_true());
+		json_put(object, "accesses", json_count(workload->accesses));
+		return object;
+	}
 	json_put(object, "pattern", json_text(pattern_names[workload->pattern]));
 	json_put(object, "base", json_count(workload->base));
 	json_put(object, "range", json_count(workload->range));
@@ -158,10 +163,10 @@ static json_t *histogram_json(const struct llc_counts *counts, uint64_t slot_cyc
 			continue;
 		if (bin == LLC_HISTOGRAM_BINS - 1 || to > counts->max_latency)
 			to = counts->max_latency;
-		append(array,
-		       json_pack("{so so so}", "from",
-				 json_count(llc_histogram_floor(bin) * slot_cycles), "to",
-				 json_count(to), "requests", json_count(counts->histogram[bin])));
+		json_append(array, json_pack("{so so so}", "from",
+					     json_count(llc_histogram_floor(bin) * slot_cycles),
+					     "to", json_count(to), "requests",
+					     json_count(counts->histogram[bin])));
 	}
 	return array;
 }
@@ -197,7 +202,7 @@ static json_t *run_json(const struct machine *machine, const struct run *run)
 	json_t *object = json_object(), *cores = json_array();
 
 	for (uint32_t core = 0; core < machine->config.cores; core++)
-		append(cores, core_json(machine, run, core));
+		json_append(cores, core_json(machine, run, core));
 	json_put(object, "scenario", json_text(run->scenario->name));
 	json_put(object, "layout", json_text(run->layout.name));
 	json_put(object, "cycles", json_count(run->cycles));
@@ -206,22 +211,30 @@ static json_t *run_json(const struct machine *machine, const struct run *run)
 	return object;
 }
 
-json_t *result_json(const struct result *result)
+json_t *outline_json(const struct result *result)
 {
 	json_t *root = json_header(result->command, result->command_line);
-	json_t *notes = json_array(), *runs = json_array();
+	json_t *notes = json_array();
 
 	for (size_t i = 0; i < result->note_count; i++)
-		append(notes, json_text(result->notes[i]));
-	for (size_t i = 0; i < result->run_count; i++)
-		append(runs, run_json(&result->machine, result->runs[i]));
+		json_append(notes, json_text(result->notes[i]));
 	json_put(root, "engine", json_text(result->engine));
 	json_put(root, "finding", json_text(result->finding));
 	json_put(root, "notes", notes);
 	json_put(root, "machine", machine_json(&result->machine));
 	json_put(root, "seed", json_count(result->machine.config.seed));
 	json_put(root, "warmup", json_count(result->machine.config.warmup));
-	json_put(root, "runs", runs);
+	json_put(root, "runs", json_array());
+	return root;
+}
+
+json_t *result_json(const struct result *result)
+{
+	json_t *root = outline_json(result);
+
+	for (size_t i = 0; i < result->run_count; i++)
+		json_append(json_object_get(root, "runs"),
+			    run_json(&result->machine, result->runs[i]));
 	for (size_t i = 0; i < result->section_count; i++) {
 		if (result->sections[i].describe)
 			result->sections[i].describe(root, result, result->sections[i].data);

@@ -11,6 +11,7 @@ json_t *result_json(const struct result *result);
 json_t *json_header(const char *command, const char *command_line); /* schema, version, command */
 json_t *machine_json(const struct machine *machine);
 json_t *partitions_json(const struct layout *layout, const struct machine *machine);
+json_t *outline_json(const struct result *result); /* with `runs` empty */
 void json_add_bounds(json_t *core, const struct core_bounds *bounds);
 
 /* Any bytes as a string, and NULL as null. */
@@ -21,7 +22,8 @@ json_t *json_count(uint64_t count);
 uint64_t json_count_at(const json_t *object, const char *key);
 const char *json_text_at(const json_t *object, const char *key);
 
-/* Adds a field, and takes over the value. */
+/* These take over the value. */
+void json_append(json_t *array, json_t *value);
 void json_put(json_t *object, const char *key, json_t *value);
 
 void json_print(FILE *out, const json_t *root);

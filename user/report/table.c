@@ -115,6 +115,15 @@ static void print_scenario(FILE *out, const struct result *result, const struct 
 	grid_print(&grid, out);
 }
 
+void table_print_closing(FILE *out, const struct result *result)
+{
+	fputc('\n', out);
+	for (size_t i = 0; i < result->note_count; i++)
+		print_paragraph(out, 2, "Note: %s", result->notes[i]);
+	if (result->finding)
+		print_paragraph(out, 0, "%s%s", result->note_count ? "\n" : "", result->finding);
+}
+
 void table_print(FILE *out, const struct result *result)
 {
 	fprintf(out, "llcbench %s, %s engine\n", result->command, result->engine);
@@ -128,9 +137,5 @@ void table_print(FILE *out, const struct result *result)
 		if (result->sections[i].print)
 			result->sections[i].print(out, result, result->sections[i].data);
 	}
-	fputc('\n', out);
-	for (size_t i = 0; i < result->note_count; i++)
-		print_paragraph(out, 2, "Note: %s", result->notes[i]);
-	if (result->finding)
-		print_paragraph(out, 0, "%s%s", result->note_count ? "\n" : "", result->finding);
+	table_print_closing(out, result);
 }

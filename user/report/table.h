@@ -9,6 +9,7 @@ void table_print(FILE *out, const struct result *result);
 
 /* Parts of it, for other tables. */
 void table_print_machine(FILE *out, const struct machine *machine);
+void table_print_closing(FILE *out, const struct result *result); /* notes and finding */
 void table_print_workloads(FILE *out, const struct machine *machine,
 			   const struct workload *workloads);
 

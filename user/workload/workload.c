@@ -6,6 +6,7 @@
 struct source {
 	struct trace_reader *reader;
 	struct generator generator;
+	struct routine_cursor cursor;
 	uint64_t position; /* in this lap, from the workload's start */
 	uint32_t lap;
 };
@@ -69,6 +70,9 @@ static ssize_t read_before(struct source *source, uint64_t end, uint64_t *access
 		return 0;
 	if (source->reader)
 		count = trace_read(source->reader, accesses, most, error);
+	else if (source->generator.workload.routine)
+		count = (ssize_t)routine_read(source->generator.workload.routine, &source->cursor,
+					      accesses, most);
 	else
 		count = (ssize_t)generator_read(&source->generator, accesses, most);
 	source->position += count > 0 ? (uint64_t)count : 0;
@@ -82,6 +86,7 @@ static int start_lap(struct source *source, struct error *error)
 
 	source->lap++;
 	source->position = 0;
+	source->cursor = (struct routine_cursor){ 0 };
 	generator_init(&source->generator, &workload, line_bytes);
 	if (!source->reader)
 		return 0;
@@ -112,7 +117,7 @@ double source_progress(const struct source *source)
 
 	if (source->reader)
 		return trace_reader_progress(source->reader);
-	return total ? (double)source->generator.made / (double)total : 1;
+	return total ? (double)source->position / (double)total : 1;
 }
 
 struct trace_summary source_summary(const struct source *source)

@@ -172,9 +172,11 @@ struct atlas *exhaustive_search(const struct llc_config *config, uint32_t partit
 	struct atlas *atlas = xcalloc(1, sizeof(*atlas));
 	const struct rules *rules = &atlas->rules;
 
-	*found = (struct exhaustive){ .end = SEARCH_TOO_LARGE };
-	if (rules_init(&atlas->rules, config, partition, scope) &&
-	    few_states(rules) * BYTES_PER_STATE <= (double)budget->bytes) {
+	*found = (struct exhaustive){ .end = SEARCH_OUT_OF_MEMORY };
+	if (!rules_init(&atlas->rules, config, partition, scope)) {
+		found->end = scope == SCOPE_MACHINE && !rules->ordered ? SEARCH_NOT_APPLICABLE :
+									 SEARCH_TOO_LARGE;
+	} else if (few_states(rules) * BYTES_PER_STATE <= (double)budget->bytes) {
 		/* For each core, its steps and its parent in the search for a loop. */
 		found->end = graph_build(&atlas->graph, rules, budget,
 					 2 * sizeof(uint32_t) * rules->turns.cores);
@@ -186,6 +188,19 @@ struct atlas *exhaustive_search(const struct llc_config *config, uint32_t partit
 		return atlas;
 	atlas_free(atlas);
 	return NULL;
+}
+
+uint64_t atlas_bytes(const struct atlas *atlas)
+{
+	const struct graph *graph;
+	uint64_t words;
+
+	if (!atlas)
+		return 0;
+	graph = &atlas->graph;
+	words = graph->first_edge[graph->states] + graph->table_size +
+		(uint64_t)graph->states * (1 + atlas->rules.turns.cores);
+	return graph->states * (graph->key_size + 1) + words * sizeof(uint32_t);
 }
 
 void atlas_free(struct atlas *atlas)

@@ -20,16 +20,15 @@ struct loop_slot {
 struct atlas {
 	struct rules rules;
 	struct graph graph;
-	uint32_t
-		*steps; /* for each wait_node(): the most until its core is answered, or FOR_EVER */
+	/* For each wait_node(): the most until its core is answered, or FOR_EVER. */
+	uint32_t *steps;
 };
 
 struct exhaustive {
 	enum search_end end;
 	uint64_t states;
 	/* The rest needs SEARCH_COMPLETE. */
-	uint64_t
-		latency[LLC_MAX_CORES]; /* cycles or UNBOUNDED, for each of the partition's cores */
+	uint64_t latency[LLC_MAX_CORES]; /* of the partition's cores: cycles or UNBOUNDED */
 	uint64_t highest;
 	uint32_t starved; /* by the loop, if there is one */
 	struct loop_slot *loop;
@@ -40,6 +39,7 @@ struct exhaustive {
 struct atlas *exhaustive_search(const struct llc_config *config, uint32_t partition,
 				enum scope scope, const struct budget *budget,
 				struct exhaustive *found);
+uint64_t atlas_bytes(const struct atlas *atlas); /* 0 for NULL */
 void atlas_free(struct atlas *atlas);
 void exhaustive_free(struct exhaustive *found);
 

@@ -10,6 +10,7 @@ enum search_end {
 	SEARCH_NOT_RUN,
 	SEARCH_COMPLETE,
 	SEARCH_TOO_LARGE, /* it was not tried */
+	SEARCH_NOT_APPLICABLE, /* the scope cannot follow this policy */
 	SEARCH_OUT_OF_TIME,
 	SEARCH_OUT_OF_MEMORY,
 };

@@ -2,8 +2,8 @@
 // The page: for each result its finding, and then its sections.
 
 const SECTIONS = [
-	planSection, latencySection, distributionSection, costSection, hardwareSection, gateSection,
-	requestSection, countsSection, notesSection, repeatSection,
+	planSection, worstSection, paperSection, latencySection, distributionSection, costSection,
+	hardwareSection, gateSection, requestSection, countsSection, notesSection, repeatSection,
 ];
 
 /* A field that was damaged by hand costs its section, not the page. */

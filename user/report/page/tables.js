@@ -23,6 +23,8 @@ function workloadText(work) {
 		return `trace ${work.trace}, ${plural(work.records, 'record')}`;
 	if (!work.accesses)
 		return 'idle';
+	if (work.witness)
+		return `${plural(work.accesses, 'load')} that the search chose`;
 	return `${work.pattern} over ${size(work.range)}${work.stride ? `, stride ${size(work.stride)}` : ''}, ` +
 	       `${count(work.accesses)} accesses, ${count(work.writes * 100)}% stores, seed ${work.seed}`;
 }

@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <math.h>
+
+#include "analysis/paper.h"
+#include "base/memory.h"
+
+#define ACCESSES 20000
+#define STORES 0.25
+#define FIRST_RANGE 1024
+#define RANGES 8
+#define STREAMS 4
+
+const struct experiment experiments[EXPERIMENTS] = {
+	{ EXPERIMENT_LATENCY, "latency", 4, { "P(1,4)", "NSS(1,16,4)", "SS(1,16,4)" }, 0 },
+	{ EXPERIMENT_UNBOUNDED, "unbounded", 2, { NULL, "NSS(1,1,2)", "SS(1,1,2)" }, 0 },
+	{ EXPERIMENT_TIME, "2 cores, 4 KiB", 2, { "P(16,2)", "NSS(32,2,2)", "SS(32,2,2)" }, 1.34 },
+	{ EXPERIMENT_TIME, "2 cores, 8 KiB", 2, { "P(16,4)", "NSS(32,4,2)", "SS(32,4,2)" }, 2.13 },
+	{ EXPERIMENT_TIME, "4 cores, 4 KiB", 4, { "P(8,2)", "NSS(32,2,4)", "SS(32,2,4)" }, 1.10 },
+	{ EXPERIMENT_TIME, "4 cores, 8 KiB", 4, { "P(8,4)", "NSS(32,4,4)", "SS(32,4,4)" }, 1.02 },
+	{ EXPERIMENT_UNEVEN, "uneven", 4, { "P(8,2)", "NSS(32,2,4)", "SS(32,2,4)" }, 0 },
+};
+
+static struct workload workload_at(enum experiment_kind kind, uint32_t point, uint32_t core)
+{
+	static const uint64_t stream_lengths[STREAMS] = { 100, 1000, 10000, 100000 };
+	struct workload workload = { .pattern = PATTERN_UNIFORM,
+				     .range = (uint64_t)FIRST_RANGE << point,
+				     .accesses = ACCESSES,
+				     .writes = STORES };
+
+	if (kind == EXPERIMENT_UNEVEN)
+		workload.range = core ? 256 : 3072;
+	if (kind == EXPERIMENT_UNBOUNDED) {
+		workload.pattern = PATTERN_SEQUENTIAL;
+		workload.range = 1 << 20;
+		workload.accesses = core ? stream_lengths[point] : 8;
+	}
+	return workload;
+}
+
+static int add_point(const struct experiment *experiment, uint32_t point, struct result *result,
+		     struct error *error)
+{
+	const struct llc_config *config = &result->machine.config;
+	struct scenario *scenario = result_add_scenario(result, experiment->name, NULL);
+
+	for (uint32_t core = 0; core < config->cores; core++) {
+		scenario->workloads[core] = workload_at(experiment->kind, point, core);
+		scenario->workloads[core].seed = config->seed;
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(experiment->layouts); i++) {
+		if (experiment->layouts[i] &&
+		    result_add_run(result, scenario, experiment->layouts[i], error))
+			return -1;
+	}
+	return workloads_lay_out(scenario->workloads, config->cores, config->line_bytes, error);
+}
+
+static int take_cores(struct machine *machine, uint32_t count, struct error *error)
+{
+	struct cpulist cores = { 0 };
+
+	for (; cores.count < count; cores.count++)
+		cores.cpu[cores.count] = (unsigned short)cores.count;
+	return machine_set_cores(machine, &cores, error);
+}
+
+int experiment_setup(const struct experiment *experiment, uint64_t seed, struct result *result,
+		     struct error *error)
+{
+	static const uint32_t points[] = { [EXPERIMENT_LATENCY] = RANGES,
+					   [EXPERIMENT_UNBOUNDED] = STREAMS,
+					   [EXPERIMENT_TIME] = RANGES,
+					   [EXPERIMENT_UNEVEN] = 1 };
+	bool failed;
+
+	machine_init(&result->machine);
+	result->machine.config.seed = seed;
+	result->engine = "embedded";
+	failed = (experiment->kind == EXPERIMENT_UNBOUNDED &&
+		  machine_set(&result->machine, "schedule", "0,1,1", error)) ||
+		 take_cores(&result->machine, experiment->cores, error);
+	for (uint32_t point = 0; point < points[experiment->kind] && !failed; point++)
+		failed = add_point(experiment, point, result, error);
+	return failed ? -1 : 0;
+}
+
+const struct run *experiment_run(const struct result *result, size_t point,
+				 enum llc_sharing sharing)
+{
+	for (size_t i = 0; i < result->run_count; i++) {
+		const struct run *run = result->runs[i];
+
+		if (run->scenario == result->scenarios[point] &&
+		    run->layout.config.partition[0].sharing == sharing)
+			return run;
+	}
+	return NULL;
+}
+
+struct speed_ups experiment_speed_ups(const struct result *result)
+{
+	struct speed_ups found = { .least = INFINITY };
+	unsigned int count = 0;
+
+	for (size_t point = 0; point < result->scenario_count; point++) {
+		const struct run *private = experiment_run(result, point, LLC_PRIVATE);
+		const struct llc_partition *shape = &private->layout.config.partition[0];
+		double ratio = (double)private->cycles /
+			       (double)experiment_run(result, point, LLC_SEQUENCED)->cycles;
+
+		if (private->scenario->workloads[0].range <=
+		    machine_bytes(&result->machine,
+				  (struct llc_geometry){ shape->sets, shape->ways }))
+			continue;
+		found.mean += (ratio - found.mean) / ++count;
+		found.least = fmin(found.least, ratio);
+		found.most = fmax(found.most, ratio);
+	}
+	return found;
+}
+
+static int bound_of(const char *text, const struct machine *machine, struct llc_bound *bound,
+		    struct error *error)
+{
+	struct layout layout;
+
+	if (layout_parse(text, machine, &layout, error))
+		return -1;
+	*bound = llc_paper_bound(&layout.config, 0);
+	layout_free(&layout);
+	return 0;
+}
+
+int paper_headline(struct headline *headline, struct error *error)
+{
+	struct machine machine;
+	bool failed;
+
+	machine_init(&machine);
+	/* A core can hold 128 lines only with twice the L2 of the paper's evaluation. */
+	failed = machine_set(&machine, "l2", "32x4", error) || take_cores(&machine, 4, error) ||
+		 bound_of("NSS(8,16,4)", &machine, &headline->best_effort, error) ||
+		 bound_of("SS(8,16,4)", &machine, &headline->sequenced, error);
+	machine_free(&machine);
+	return failed ? -1 : 0;
+}

@@ -1,0 +1,10 @@
+// SPDX-License-Identifier: GPL-2.0-only
+// Our figures beside the paper's.
+
+function paperSection({ paper }) {
+	return paper && section('Beside the paper', paper.claims.map(claim => [
+		el('h3', claim.topic),
+		el('p', el('strong', 'Paper: '), claim.paper, el('br'), el('strong', 'Ours: '), claim.ours),
+		claim.why && el('p.quiet', claim.why),
+	]));
+}

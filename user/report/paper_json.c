@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Each sentence on our figures is made from them, so that none can outlive a change of the model. */
+#include <math.h>
+#include <sys/param.h>
+
+#include "base/memory.h"
+#include "report/json.h"
+#include "report/paper.h"
+#include "report/slots.h"
+
+/* As published. */
+#define PAPER_BOUNDS "450, 979,250 and 5,000 cycles"
+#define PAPER_HEADLINE 2048
+
+static void add_claim(json_t *claims, const char *topic, const char *paper, char *ours,
+		      const char *why)
+{
+	json_append(claims, json_pack("{ss ss ss so}", "topic", topic, "paper", paper, "ours", ours,
+				      "why", json_text(why)));
+	free(ours);
+}
+
+static void compare_latency(json_t *claims, const struct result *result)
+{
+	uint64_t worst[3] = { 0 };
+	size_t higher = 0;
+
+	for (size_t point = 0; point < result->scenario_count; point++) {
+		for (enum llc_sharing sharing = LLC_PRIVATE; sharing <= LLC_SEQUENCED; sharing++)
+			worst[sharing] = MAX(worst[sharing], latency_at(result, point, sharing));
+		higher += latency_at(result, point, LLC_BEST_EFFORT) >
+			  latency_at(result, point, LLC_SEQUENCED);
+	}
+	add_claim(
+		claims, "Bounds for P, NSS and SS", PAPER_BOUNDS ", and no latency above them",
+		xasprintf("%s, %s and %s cycles; the worst latencies were %s, %s and %s",
+			  format_count(result->runs[LLC_PRIVATE]->bounds->paper.cycles).text,
+			  format_count(result->runs[LLC_BEST_EFFORT]->bounds->paper.cycles).text,
+			  format_count(result->runs[LLC_SEQUENCED]->bounds->paper.cycles).text,
+			  format_count(worst[LLC_PRIVATE]).text,
+			  format_count(worst[LLC_BEST_EFFORT]).text,
+			  format_count(worst[LLC_SEQUENCED]).text),
+		"Random accesses stay far from the worst case, which 'llcbench worst' searches for.");
+	add_claim(claims, "Worst latency, NSS against SS", "NSS is higher at every range",
+		  xasprintf("NSS is higher at %zu of %zu ranges", higher, result->scenario_count),
+		  NULL);
+}
+
+static void compare_unbounded(json_t *claims, const struct result *result)
+{
+	size_t last = result->scenario_count - 1;
+
+	add_claim(claims, "A neighbour with two slots", "the latency on NSS has no bound",
+		  xasprintf("%s cycles beside %s accesses, and %s beside %s; SS gives %s",
+			    format_count(latency_at(result, 0, LLC_BEST_EFFORT)).text,
+			    format_count(result->scenarios[0]->workloads[1].accesses).text,
+			    format_count(latency_at(result, last, LLC_BEST_EFFORT)).text,
+			    format_count(result->scenarios[last]->workloads[1].accesses).text,
+			    format_count(latency_at(result, last, LLC_SEQUENCED)).text),
+		  NULL);
+}
+
+static json_t *speed_up_json(const struct experiment *experiment, struct speed_ups found)
+{
+	return json_pack("{ss so sf sf sf}", "experiment", experiment->name, "paper",
+			 experiment->paper_speed_up ? json_real(experiment->paper_speed_up) :
+						      json_null(),
+			 "mean", found.mean, "least", found.least, "most", found.most);
+}
+
+static void compare_speed(json_t *root, json_t *paper, const struct evaluation *evaluation)
+{
+	json_t *rows = json_array(), *claims = json_object_get(paper, "claims");
+	double least = INFINITY, most = 0, uneven = 0;
+	char *published = NULL, *ours = NULL;
+
+	for (size_t i = 0; i < EXPERIMENTS; i++) {
+		struct speed_ups found;
+
+		if (experiments[i].kind != EXPERIMENT_TIME &&
+		    experiments[i].kind != EXPERIMENT_UNEVEN)
+			continue;
+		found = experiment_speed_ups(&evaluation->results[i]);
+		json_append(rows, speed_up_json(&experiments[i], found));
+		if (experiments[i].kind == EXPERIMENT_UNEVEN) {
+			uneven = found.mean;
+			continue;
+		}
+		xappend(&published, "%s%.2fx", published ? ", " : "",
+			experiments[i].paper_speed_up);
+		xappend(&ours, "%s%.2fx", ours ? ", " : "", found.mean);
+		least = fmin(least, found.mean);
+		most = fmax(most, found.mean);
+	}
+	json_put(paper, "speed_ups", rows);
+	add_claim(
+		claims, "Speed-up of SS over P (2 and 4 cores; 4 and 8 KiB)", published, ours,
+		"The paper gives no ranges, access counts or ways, so those are ours. When all cores want equally much, sharing gives none of them more room, and it adds waits for other cores' write-backs.");
+	add_claim(claims, "Speed-up with one hungry core", "not in the paper",
+		  xasprintf("%.1fx", uneven),
+		  "The hungry core uses the room that the others leave idle.");
+	json_put(
+		root, "finding",
+		json_sprintf(
+			"With equal demand, SS runs at %.2f to %.2f times the speed of P, where the paper reports %s; with uneven demand it runs at %.1f times.",
+			least, most, published, uneven));
+	free(published);
+}
+
+static void compare_headline(json_t *paper, const struct headline *headline)
+{
+	double ratio = (double)headline->best_effort.cycles / (double)headline->sequenced.cycles;
+
+	json_put(paper, "bound_ratio",
+		 json_pack("{si sf}", "paper", PAPER_HEADLINE, "formulas", ratio));
+	add_claim(json_object_get(paper, "claims"),
+		  "SS's bound against NSS's, for 128 lines and 16 ways", "2048 times lower",
+		  xasprintf("%s times lower, by the paper's own formulas (%s and %s cycles)",
+			    format_count((uint64_t)ratio).text,
+			    format_count(headline->sequenced.cycles).text,
+			    format_count(headline->best_effort.cycles).text),
+		  "2048 is m times w, which is only the leading factor of that ratio.");
+}
+
+static void add_runs(json_t *root, const struct result *result)
+{
+	json_t *part = result_json(result), *run;
+	size_t index;
+
+	json_array_foreach(json_object_get(part, "runs"), index, run) {
+		json_put(
+			run, "schedule",
+			json_incref(json_object_get(json_object_get(part, "machine"), "schedule")));
+		json_append(json_object_get(root, "runs"), json_incref(run));
+	}
+	json_decref(part);
+}
+
+json_t *evaluation_json(const struct evaluation *evaluation)
+{
+	json_t *root = outline_json(&evaluation->results[0]), *claims = json_array();
+	json_t *paper = must_have(json_pack("{so}", "claims", claims));
+
+	for (size_t i = 0; i < EXPERIMENTS; i++) {
+		add_runs(root, &evaluation->results[i]);
+		if (experiments[i].kind == EXPERIMENT_LATENCY)
+			compare_latency(claims, &evaluation->results[i]);
+		if (experiments[i].kind == EXPERIMENT_UNBOUNDED)
+			compare_unbounded(claims, &evaluation->results[i]);
+	}
+	compare_speed(root, paper, evaluation);
+	compare_headline(paper, &evaluation->headline);
+	json_put(root, "paper", paper);
+	/* The first result's runs have the same places in the document. */
+	add_worst_requests(root, &evaluation->results[0], false);
+	return root;
+}
