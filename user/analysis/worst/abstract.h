@@ -37,6 +37,7 @@ struct rules {
 	bool sequenced, any_victim;
 	bool ordered, hits_refresh; /* a set lists its lines from the oldest to the newest */
 	bool restless; /* a core waits only by hitting on a line, and a miss is ready by its next slot */
+	bool dense; /* each slot is a sharer's, so the next one begins before an answered core goes on */
 	bool rotating; /* cores are renumbered after each step, so that it is always core 0's turn */
 };
 
@@ -71,7 +72,8 @@ enum core_phase {
 };
 
 struct abstract_core {
-	uint16_t phase : 2, requested_last : 1, set : 4, place : 9;
+	uint16_t phase : 2, requested_last : 1, set : 4, place : 8;
+	uint16_t just_answered : 1; /* only if the rules are dense */
 };
 
 struct abstract_state {

@@ -17,11 +17,12 @@ void trail_follow(struct trail *trail, const struct llc_model *model, uint32_t c
 	struct llc_core_view view = llc_inspect_core(model, core);
 	struct llc_line_view head;
 
+	trail->stalled = view.stalled;
 	if (!view.pwb_length)
 		return;
 	head = llc_inspect_pwb(model, core, 0);
 	if (head.own_eviction)
-		*trail = (struct trail){ head.line, view.miss_time };
+		*trail = (struct trail){ head.line, view.miss_time, view.stalled };
 }
 
 uint32_t next_turn(const struct turns *turns, uint64_t slot, uint32_t *distance)
@@ -123,6 +124,9 @@ void project(const struct rules *rules, const struct llc_model *model, const str
 		struct llc_core_view view = llc_inspect_core(model, real);
 
 		state->core[name].requested_last = view.sent_request_last;
+		state->core[name].just_answered =
+			rules->dense && trails[real].stalled && !view.stalled &&
+			turns->core[(turn + turns->count - 1) % turns->count] == core;
 		if (trail_is_fresh(&to, real))
 			state->core[name].phase = CORE_MISSED;
 		if (rules->restless && view.finished && !to.holds[name] &&

@@ -6,9 +6,10 @@
 #include "analysis/worst/abstract.h"
 #include "model/inspect.h"
 
-/* What the model forgets: a core's last own eviction to be written back. Starts zeroed. */
+/* What the model forgets about a core. Starts zeroed. */
 struct trail {
-	uint64_t line, miss_time;
+	uint64_t line, miss_time; /* its last own eviction to be written back */
+	bool stalled; /* at the start of its last slot */
 };
 
 /* Call it at the start of each of the core's slots. */

@@ -15,6 +15,21 @@
 
 #define NO_LINE UINT64_MAX
 
+static void find_first_lines(struct puppet *puppet)
+{
+	const struct llc_config *config = puppet->config;
+	uint32_t sets = config->partition[puppet->partition].sets;
+	uint32_t groups = config->l2.sets / l2_sets_reached(config, puppet->partition);
+
+	for (uint32_t set = 0; set < MIN(sets, PUPPET_MAX_SETS); set++) {
+		uint64_t line = set;
+
+		while (line % config->l2.sets != set % groups)
+			line += sets;
+		puppet->first_line[set] = line;
+	}
+}
+
 int puppet_open(struct puppet *puppet, const struct llc_config *config, uint32_t partition,
 		struct error *error)
 {
@@ -33,6 +48,7 @@ int puppet_open(struct puppet *puppet, const struct llc_config *config, uint32_t
 		.tape_length = config->slot_cycles + 1,
 	};
 	turns_init(&puppet->turns, config, partition);
+	find_first_lines(puppet);
 	memory = model_memory(puppet->model_size, error);
 	if (!memory)
 		return -1;
@@ -160,7 +176,7 @@ static uint64_t new_line(const struct puppet *puppet, const struct scene *scene,
 {
 	const struct llc_config *config = puppet->config;
 	uint64_t sets = config->partition[puppet->partition].sets;
-	uint64_t line = scene->slot * puppet->l2_cycle + set;
+	uint64_t line = 2 * scene->slot * puppet->l2_cycle + puppet->first_line[set];
 
 	for (uint32_t i = 0; i < puppet->l2_classes; i++, line += sets) {
 		if ((l2_set_load(puppet, scene, actor, line) == config->l2.ways) == evicts)

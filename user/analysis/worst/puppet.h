@@ -49,6 +49,8 @@ struct puppet {
 	uint64_t *tapes;
 	size_t tape_length;
 	uint64_t l2_cycle; /* lines this far apart share their LLC set and their L2 set */
+	uint64_t first_line
+		[PUPPET_MAX_SETS]; /* of each set; where they can, these share an L2 set */
 };
 
 int puppet_open(struct puppet *puppet, const struct llc_config *config, uint32_t partition,

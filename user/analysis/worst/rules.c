@@ -35,6 +35,9 @@ static struct holdings holdings_of(const struct slot *slot, const struct abstrac
 
 static void finish(const struct slot *slot, struct abstract_state *next, struct abstract_step step)
 {
+	for (uint32_t core = 0; core < slot->rules->turns.cores; core++)
+		next->core[core].just_answered = slot->rules->dense && core == slot->core &&
+						 (step.kind == STEP_HIT || step.kind == STEP_FILL);
 	abstract_end_step(slot->rules, next);
 	slot->visit(slot->context, next, step);
 }
@@ -79,7 +82,8 @@ static void write_back(const struct slot *slot, struct abstract_state next)
 static bool can_evict(const struct slot *slot, const struct abstract_state *state, uint32_t core,
 		      struct holdings has, uint32_t entry)
 {
-	return state->core[core].phase == CORE_FREE && has.cached >= slot->rules->lines_to_evict &&
+	return state->core[core].phase == CORE_FREE && !state->core[core].just_answered &&
+	       has.cached >= slot->rules->lines_to_evict &&
 	       state->line[entry].state == LINE_CACHED && state->line[entry].owner == core;
 }
 
