@@ -6,7 +6,9 @@
 #include "base/memory.h"
 #include "model/random.h"
 
-#define MAX_CHILDREN 24
+#define MAX_COMBINATIONS 24
+#define EARLY_EVICTIONS 4
+#define MAX_CHILDREN (MAX_COMBINATIONS + EARLY_EVICTIONS)
 /* The prey may take this long after the prelude to send a request that waits. */
 #define GRACE_PERIODS 8
 
@@ -117,9 +119,19 @@ static void list_options(const struct beam *beam, uint32_t index, struct options
 		options->move[options->count++] = (struct move){ MOVE_SPIN, 0 };
 }
 
-/* An eviction that is made early gets ahead of a recall in the PWB. */
-static void try_early_eviction(struct beam *beam, uint32_t parent, struct move *moves)
+static void draw_moves(struct beam *beam, struct move *moves)
 {
+	for (uint32_t actor = 0; actor < beam->puppet->turns.cores; actor++) {
+		const struct options *options = &beam->options[actor];
+
+		moves[actor] = options->move[llc_random_below(&beam->hunt->random, options->count)];
+	}
+}
+
+/* An eviction that is made early gets ahead of a recall in the PWB. */
+static void try_early_eviction(struct beam *beam, uint32_t parent)
+{
+	struct move moves[LLC_MAX_CORES];
 	uint64_t *random = &beam->hunt->random;
 	uint32_t actor = (uint32_t)llc_random_below(random, beam->puppet->turns.cores);
 	struct move move = { MOVE_EVICT, (uint8_t)llc_random_below(random, beam->tactic->sets) };
@@ -127,6 +139,7 @@ static void try_early_eviction(struct beam *beam, uint32_t parent, struct move *
 	if (!actor_runs(&beam->before.actor[actor]) ||
 	    !puppet_can(beam->puppet, &beam->before, actor, move))
 		return;
+	draw_moves(beam, moves);
 	moves[actor] = move;
 	try_child(beam, parent, moves);
 }
@@ -142,21 +155,21 @@ static void expand(struct beam *beam, uint32_t parent)
 	puppet_foresee(beam->puppet, snapshot(beam, beam->slots, parent), &beam->before);
 	for (uint32_t actor = 0; actor < actors; actor++) {
 		list_options(beam, actor, &beam->options[actor]);
-		combinations = MIN(combinations * beam->options[actor].count, MAX_CHILDREN);
+		combinations = MIN(combinations * beam->options[actor].count, MAX_COMBINATIONS);
 	}
-	for (uint32_t child = MIN(combinations, MAX_CHILDREN - 1); child--;) {
+	for (uint32_t child = combinations; child--;) {
 		for (uint32_t actor = 0, digits = child; actor < actors; actor++) {
 			const struct options *options = &beam->options[actor];
 
-			if (combinations == MAX_CHILDREN)
-				digits = (uint32_t)llc_random_below(&beam->hunt->random,
-								    options->count);
 			moves[actor] = options->move[digits % options->count];
 			digits /= options->count;
 		}
+		if (combinations == MAX_COMBINATIONS)
+			draw_moves(beam, moves);
 		try_child(beam, parent, moves);
 	}
-	try_early_eviction(beam, parent, moves);
+	for (int i = 0; i < EARLY_EVICTIONS; i++)
+		try_early_eviction(beam, parent);
 }
 
 static int better_first(const void *left, const void *right)

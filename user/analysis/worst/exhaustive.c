@@ -12,6 +12,8 @@
 #define NO_NODE UINT32_MAX
 /* A state takes at least this much, with its edges. */
 #define BYTES_PER_STATE 48
+/* For each that few_states() counts, which are about a tenth of the real ones. */
+#define NS_PER_STATE 2000
 
 struct frame {
 	uint32_t node, edge, longest;
@@ -172,11 +174,16 @@ struct atlas *exhaustive_search(const struct llc_config *config, uint32_t partit
 	struct atlas *atlas = xcalloc(1, sizeof(*atlas));
 	const struct rules *rules = &atlas->rules;
 
-	*found = (struct exhaustive){ .end = SEARCH_OUT_OF_MEMORY };
+	*found = (struct exhaustive){ .end = SEARCH_NOT_RUN };
 	if (!rules_init(&atlas->rules, config, partition, scope)) {
 		found->end = scope == SCOPE_MACHINE && !rules->ordered ? SEARCH_NOT_APPLICABLE :
 									 SEARCH_TOO_LARGE;
-	} else if (few_states(rules) * BYTES_PER_STATE <= (double)budget->bytes) {
+	} else if (few_states(rules) * BYTES_PER_STATE > (double)budget->bytes) {
+		found->end = SEARCH_OUT_OF_MEMORY;
+	} else if ((double)now_ns() + few_states(rules) * NS_PER_STATE >
+		   (double)budget->deadline_ns) {
+		found->end = SEARCH_OUT_OF_TIME;
+	} else {
 		/* For each core, its steps and its parent in the search for a loop. */
 		found->end = graph_build(&atlas->graph, rules, budget,
 					 2 * sizeof(uint32_t) * rules->turns.cores);

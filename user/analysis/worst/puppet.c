@@ -110,9 +110,15 @@ void puppet_look(const struct puppet *puppet, struct scene *scene)
 {
 	uint32_t ways = puppet->ways;
 
-	for (uint32_t actor = 0; actor < puppet->turns.cores; actor++)
-		scene->actor[actor].view =
-			llc_inspect_core(puppet->model, puppet->turns.model_core[actor]);
+	for (uint32_t actor = 0; actor < puppet->turns.cores; actor++) {
+		uint32_t core = puppet->turns.model_core[actor];
+		uint64_t lines[LLC_MAX_WAYS];
+		uint32_t count = llc_inspect_private_set(puppet->model, core, LLC_L2, 0, lines);
+
+		scene->actor[actor].view = llc_inspect_core(puppet->model, core);
+		scene->actor[actor].next_victim =
+			count == puppet->config->l2.ways ? lines[count - 1] : NO_LINE;
+	}
 	for (uint32_t i = 0; i < scene->sets * ways; i++)
 		scene->lines[i] = (struct llc_line_view){ .empty = true };
 	for (uint32_t set = 0; set < scene->sets; set++) {
@@ -152,6 +158,8 @@ void puppet_foresee(struct puppet *puppet, const void *snapshot, struct scene *s
 		if (line->line == recall.line && line->owner == puppet->actor_of[recall.owner])
 			line->in_pwb = !line->empty;
 	}
+	if (recall.line != NO_LINE)
+		scene->actor[puppet->actor_of[recall.owner]].next_victim = NO_LINE;
 	count_cached(puppet, scene);
 }
 
@@ -208,6 +216,8 @@ static uint64_t line_for(const struct puppet *puppet, const struct scene *scene,
 {
 	if (move.kind == MOVE_SPIN)
 		return scene->actor[actor].cached ? scene->actor[actor].spin_line : NO_LINE;
+	if (move.kind == MOVE_TOUCH)
+		return scene->actor[actor].next_victim;
 	if (move.kind == MOVE_MISS || move.kind == MOVE_EVICT)
 		return new_line(puppet, scene, actor, move.set, move.kind == MOVE_EVICT);
 	return old_line(puppet, scene, actor, move);
@@ -216,7 +226,7 @@ static uint64_t line_for(const struct puppet *puppet, const struct scene *scene,
 bool puppet_can(const struct puppet *puppet, const struct scene *scene, uint32_t actor,
 		struct move move)
 {
-	if (move.set && (move.kind == MOVE_SPIN || move.kind == MOVE_FINISH))
+	if (move.set && (move.kind <= MOVE_TOUCH || move.kind == MOVE_FINISH))
 		return false;
 	if (move.kind == MOVE_FINISH)
 		return scene->slot && !scene->actor[actor].cached;
@@ -242,7 +252,7 @@ static uint64_t write_tape(struct puppet *puppet, const struct scene *scene, uin
 	for (int evicts = 0; line == NO_LINE; evicts++)
 		line = new_line(puppet, scene, actor, move.set, evicts);
 	address = line * puppet->config->line_bytes;
-	if (move.kind == MOVE_SPIN) {
+	if (move.kind <= MOVE_TOUCH) {
 		for (size_t i = 0; i < puppet->tape_length; i++)
 			tape[i] = llc_access(address, LLC_LOAD);
 	}

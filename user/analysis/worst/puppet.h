@@ -10,6 +10,7 @@
 /* What a running core does during one slot. A move that is not possible becomes MOVE_MISS. */
 enum move_kind {
 	MOVE_SPIN, /* hit on a line that it caches */
+	MOVE_TOUCH, /* hit on the line that a full L2 set would evict, so that another goes first */
 	MOVE_MISS, /* on a new line, in an L2 set with room if there is one */
 	MOVE_EVICT, /* on a new line, in a full L2 set */
 	MOVE_REUSE_OLDEST, /* miss on one of its lines that the LLC still has */
@@ -28,6 +29,7 @@ struct actor {
 	struct llc_core_view view;
 	uint32_t cached;
 	uint64_t spin_line; /* if it caches any */
+	uint64_t next_victim; /* of the first L2 set, if that is full; else UINT64_MAX */
 };
 
 /* The partition at the start of a slot. Actors and owners are numbered as in struct turns. */

@@ -160,10 +160,12 @@ uint64_t scene_hash(const struct puppet *puppet, const struct scene *scene)
 		const struct llc_line_view *line = &scene->lines[i];
 		const struct llc_core_view *owner = &scene->actor[line->owner].view;
 		bool wanted = !line->empty && owner->stalled && owner->line == line->line;
+		bool doomed = !line->empty && scene->actor[line->owner].next_victim == line->line;
 
 		hash = mix(hash, line->empty | line->held << 1 | line->in_pwb << 2 |
 					 line->own_eviction << 3 | line->recalled << 4 |
-					 wanted << 5 | line->owner << 8 | line->recaller << 16);
+					 wanted << 5 | doomed << 6 | line->owner << 8 |
+					 line->recaller << 16);
 	}
 	for (uint32_t i = 0; i < puppet->turns.cores; i++) {
 		const struct llc_core_view *view = &scene->actor[i].view;

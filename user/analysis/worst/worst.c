@@ -125,7 +125,8 @@ static int search_partition(struct quest *quest, const struct budget *budget, st
 		widest.bytes = MIN(widest.bytes, GLANCE_BYTES);
 	}
 	search_all(quest, SCOPE_ANY, widest);
-	if (search_for_witness(quest, budget_share(budget, 8), error))
+	/* A quick witness may make the second search needless. */
+	if (quest->atlas[SCOPE_ANY] && search_for_witness(quest, budget_share(budget, 16), error))
 		return -1;
 	if (!is_settled(quest))
 		search_all(quest, SCOPE_MACHINE, budget_share(budget, 3));
