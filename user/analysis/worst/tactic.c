@@ -87,7 +87,7 @@ static void measure_lines(const struct tactic *tactic, const struct puppet *pupp
 			continue;
 		value[FEATURE_HELD_OLDEST] += value[FEATURE_HELD]++ == way;
 		value[FEATURE_RECALLED] += line->recalled;
-		value[FEATURE_DISTANCE] += (tactic->prey + actors - line->owner) % actors;
+		value[FEATURE_DISTANCE] += (tactic->prey + actors - 1 - line->owner) % actors;
 		value[FEATURE_NEIGHBOURS] += way && line[-1].held && line[-1].owner == line->owner;
 	}
 	for (uint32_t i = puppet->ways; i < scene->sets * puppet->ways; i++)

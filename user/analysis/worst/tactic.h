@@ -12,7 +12,7 @@ enum feature {
 	FEATURE_UNHELD,
 	FEATURE_RECALLED,
 	FEATURE_HELD_OLDEST, /* before the first that is not held */
-	FEATURE_DISTANCE, /* from their holders' slots to the prey's, summed */
+	FEATURE_DISTANCE, /* the slots between their holders' and the prey's next, summed */
 	FEATURE_NEIGHBOURS, /* in age, with one holder */
 	FEATURE_HELD_ELSEWHERE,
 	FEATURE_PREY_LINES,

@@ -1,0 +1,100 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+source "$(dirname "$0")/../lib.sh"
+
+TEST_TIMEOUT=200
+
+worst() {
+	run "$LLCBENCH" worst --format json "$@"
+	expect_status 0
+}
+
+# row LAYOUT VICTIM SLOTS: the search gives that many slots, and the witness leaves no doubt.
+row() {
+	local cores=${1: -2:1}
+	worst --cores "0-$((cores - 1))" --partition "$1" --victim "$2" --time 1h
+	expect_json '.worst.upper | if . then . / 50 else . end' "$3"
+	expect_json '.worst.unbounded == (.worst.upper == null)'
+	expect_json '.worst.witnessed == .worst.machine.upper'
+}
+
+test_the_small_sizes_have_their_known_worst_cases() {
+	row 'SS(1,4,2)' unheld 9
+	row 'SS(1,4,2)' any 9
+	row 'SS(2,1,2)' unheld 11
+	row 'SS(2,1,2)' any 11
+	row 'SS(1,3,3)' unheld 16
+	row 'SS(1,3,3)' any 16
+	row 'NSS(1,4,2)' unheld 19
+	row 'NSS(1,4,2)' any 23
+	row 'NSS(1,3,3)' unheld 31
+	row 'NSS(1,3,3)' any null
+}
+
+test_four_cores_have_their_known_worst_cases() {
+	! sanitized || skip "too slow under a sanitizer; the smaller sizes run the same code"
+	row 'SS(1,4,4)' unheld 29
+	row 'SS(1,4,4)' any 29
+	row 'NSS(1,4,4)' unheld 85
+	row 'NSS(1,4,4)' any null
+}
+
+test_two_sequenced_cores_can_pass_the_papers_bound() {
+	run "$LLCBENCH" worst --cores 0-1 --partition 'SS(3,2,2)' --time 1h --witness found
+	expect_status 0
+	expect_stdout '!550' "above the paper's bound of 500" 'recalls 0x' 'writes back 0x'
+	run "$LLCBENCH" sim --cores 0-1 --partition 'SS(3,2,2)' --trace found/core0.din --trace found/core1.din --check
+	expect_status 0
+	expect_stdout '!550'
+}
+
+test_the_witness_replays_to_the_same_latency() {
+	local flags=(--cores '3,5,9' --l2 1x2 --replacement random --seed 7 --partition 'P(1,1)@5+NSS(1,3,2)@3,9')
+	worst "${flags[@]}" --time 1s --witness "my witness/deep"
+	cp "$STDOUT" worst.json
+	expect_json '.worst.witnessed > 50'
+	run bash -c "PATH=${LLCBENCH%/*}; $(json .worst.replay) --format json"
+	expect_status 0
+	expect_json '[.runs[0].cores[].max_latency]' "$(json '[.runs[0].cores[].max_latency]' worst.json)"
+	expect_json '[.runs[0].cores[].max_latency] | max' "$(json .worst.witnessed worst.json)"
+}
+
+test_run_replays_a_witness_too() {
+	(($(nproc) >= 2)) || skip "needs two CPUs"
+	worst --cores 0-1 --partition 'NSS(1,4,2)' --witness .
+	run "$LLCBENCH" run --machine paper --partition 'NSS(1,4,2)' --trace core0.din --trace core1.din --hardware off --format json
+	expect_json '[.runs[0].cores[].max_latency] | max' 750
+}
+
+test_starvation_comes_with_its_loop() {
+	worst --cores 0-1 --schedule 0,1,1 --partition 'NSS(1,2,2)'
+	expect_json '.worst | [.upper, .unbounded, .machine.unbounded, .loop.core]' '[null,true,true,0]'
+	expect_json '.worst.witnessed > 100000'
+	expect_json '[.worst.loop.slots[] | select(.core == 0) | .action] | index("wait") and (index("fill") | not)'
+	run "$LLCBENCH" worst --cores 0-1 --schedule 0,1,1 --partition 'NSS(1,2,2)'
+	expect_stdout 'core 0 is never answered' 'slots are left out'
+}
+
+test_past_a_limit_only_the_witness_is_known() {
+	worst --partition 'SS(1,16,4)' --time 200ms
+	expect_json '.worst | [.upper, .unbounded, .reason]' '[null,null,"the exhaustive search would pass --time"]'
+	expect_json '.worst.witnessed >= 50 and (.finding | contains("only this witness is known"))'
+	worst --partition 'SS(1,4,4)' --memory 1M --time 2s
+	expect_json '.worst.reason' 'the exhaustive search would pass --memory'
+}
+
+test_several_layouts_get_a_folder_each() {
+	worst --cores 0-1 --partition 'P(1,4)' --partition 'SS(1,4,2)' --witness all --report page.html
+	expect_json '[.runs[].worst.upper, .worst.layout]' '[250,450,"SS(1,4,2)"]'
+	expect_equal "$(echo all/*/*)" 'all/run0/core0.din all/run0/core1.din all/run1/core0.din all/run1/core1.din'
+}
+
+test_bad_flags_are_refused_before_the_search() {
+	run "$LLCBENCH" worst --time soon
+	expect_refused --time soon
+	run "$LLCBENCH" worst --memory 12
+	expect_refused --memory 12
+	touch file
+	run "$LLCBENCH" worst --partition 'SS(1,16,4)' --time 1h --witness file
+	expect_refused --witness "'file'"
+}

@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The proven bounds against exhaustive searches, witnesses and random runs. */
+#include "analysis/safe_bound.h"
+#include "analysis/worst/guided.h"
+#include "base/memory.h"
+#include "model/random.h"
+#include "support/trial.h"
+#include "support/unit.h"
+
+#define RANDOM_TRIALS 1500
+#define CROWDED_TRIALS 150
+/* Searches are limited by a count of clock readings, so that a slow machine tests the same. */
+#define CLOCK_READINGS 4000
+
+static struct budget budget;
+static unsigned int readings;
+
+static struct trial *shared_trial(const char *kind, uint32_t sets, uint32_t ways, uint32_t cores,
+				  const char *changes)
+{
+	char list[16], layout[32];
+
+	snprintf(list, sizeof(list), "0-%u", cores - 1);
+	snprintf(layout, sizeof(layout), "%s(%u,%u,%u)", kind, sets, ways, cores);
+	return trial_create(list, changes, layout);
+}
+
+static void count_reading(void)
+{
+	if (++readings == CLOCK_READINGS)
+		budget.deadline_ns = 0;
+}
+
+static void renew_budget(void)
+{
+	budget = (struct budget){ UINT64_MAX / 2, 1 << 30, count_reading };
+	readings = 0;
+}
+
+/* Returns whether the core has a safe bound. */
+static bool assert_ordered(struct trial *trial)
+{
+	const struct llc_config *config = &trial->config;
+	struct witness *witness = xcalloc(1, sizeof(*witness));
+	struct exhaustive any, own;
+	struct atlas *atlas;
+	struct error error;
+	uint64_t witnessed;
+	bool proven = !safe_bound_for(config, 0).reason;
+
+	renew_budget();
+	atlas_free(exhaustive_search(config, 0, SCOPE_ANY, &budget, &any));
+	atlas = exhaustive_search(config, 0, SCOPE_MACHINE, &budget, &own);
+	assert_true(any.end == SEARCH_COMPLETE && own.end == SEARCH_COMPLETE);
+	renew_budget();
+	assert_int_equal(guided_search(config, 0, atlas, own.highest, &budget, witness, &error), 0);
+	assert_int_equal(witness_latency(config, witness, &witnessed, &error), 0);
+	assert_in_range(witnessed, config->slot_cycles, own.highest);
+	for (uint32_t core = 0; core < config->cores; core++) {
+		assert_true(own.latency[core] <= any.latency[core]);
+		assert_true(!proven || any.latency[core] <= safe_bound_for(config, core).latency);
+	}
+	exhaustive_free(&any);
+	exhaustive_free(&own);
+	atlas_free(atlas);
+	witness_free(witness);
+	free(witness);
+	trial_free(trial);
+	return proven;
+}
+
+TEST(witnessed_is_within_upper_and_upper_within_the_safe_bound)
+{
+	static const uint32_t sizes[][3] = {
+		{ 1, 1, 1 }, { 2, 3, 1 }, { 1, 1, 2 }, { 1, 2, 2 }, { 1, 6, 2 }, { 2, 1, 2 },
+		{ 2, 2, 2 }, { 4, 1, 2 }, { 1, 1, 3 }, { 1, 2, 3 }, { 1, 4, 3 }, { 2, 1, 3 },
+		{ 3, 1, 3 }, { 1, 1, 4 }, { 1, 2, 4 }, { 2, 1, 4 }, { 1, 2, 5 },
+	};
+	static const char *const machines[] = { "victim=unheld", "victim=any",
+						"victim=unheld l2=1x2 l1d=none",
+						"victim=any l2=1x2 replacement=fifo" };
+	unsigned int proven = 0;
+
+	for (size_t i = 0; i < ARRAY_SIZE(sizes) * ARRAY_SIZE(machines); i++) {
+		const uint32_t *size = sizes[i / ARRAY_SIZE(machines)];
+		const char *machine = machines[i % ARRAY_SIZE(machines)];
+
+		assert_true(assert_ordered(shared_trial("SS", size[0], size[1], size[2], machine)));
+		proven += assert_ordered(shared_trial("NSS", size[0], size[1], size[2], machine));
+	}
+	/* NSS lacks a bound only with --victim any and three cores or more. */
+	assert_int_equal(proven, 17 * 2 + 8 * 2);
+}
+
+TEST(the_sequencer_is_bounded_under_any_schedule)
+{
+	assert_true(assert_ordered(shared_trial("SS", 1, 2, 2, "schedule=0,1,1")));
+	assert_true(assert_ordered(shared_trial("SS", 2, 1, 2, "schedule=0,0,0,1,0,1 victim=any")));
+	assert_true(assert_ordered(shared_trial("SS", 2, 1, 3, "schedule=0,1,2,1 l2=1x2")));
+	assert_true(assert_ordered(shared_trial("SS", 1, 1, 1, "schedule=0,0")));
+	assert_false(assert_ordered(shared_trial("NSS", 1, 2, 2, "schedule=0,1,1")));
+}
+
+/* Returns how many cores waited more than a slot under a safe bound. */
+static unsigned int assert_within_bounds(struct trial *trial)
+{
+	struct record record = trial_run(trial, (struct cuts){ 0 });
+	unsigned int waited = 0;
+
+	for (uint32_t core = 0; core < trial->config.cores; core++) {
+		struct safe_bound bound = safe_bound_for(&trial->config, core);
+
+		if (bound.reason)
+			continue;
+		assert_in_range(record.counts[core].max_latency, 0, bound.latency);
+		assert_in_range(record.counts[core].max_stall, 0, bound.stall);
+		waited += record.counts[core].max_latency > trial->config.slot_cycles;
+	}
+	record_free(&record);
+	trial_free(trial);
+	return waited;
+}
+
+TEST(random_machines_stay_within_both_bounds)
+{
+	unsigned int waited = 0;
+
+	for (uint64_t seed = 1; seed <= RANDOM_TRIALS; seed++)
+		waited += assert_within_bounds(trial_random(seed));
+	assert_true(waited > RANDOM_TRIALS / 2);
+}
+
+TEST(up_to_sixteen_cores_on_many_sets_stay_within_both_bounds)
+{
+	unsigned int waited = 0;
+
+	for (uint64_t seed = 1, random = 0; seed <= CROWDED_TRIALS; seed++) {
+		uint32_t cores = 2 + seed % 15, sets = 1 + (uint32_t)llc_random_below(&random, 32);
+		struct trial *trial = shared_trial(
+			seed % 4 ? "SS" : "NSS", sets, 1 + (uint32_t)llc_random_below(&random, 4),
+			cores, seed % 7 < 3 ? "victim=any l2=2x2" : "l2=4x4");
+
+		trial->config.replacement =
+			(uint32_t)llc_random_below(&random, LLC_REPLACE_RANDOM + 1);
+		for (uint32_t i = 0; i < 300 * cores; i++)
+			trial_add(trial, i % cores,
+				  llc_access(64 * llc_random_below(&random, 3ULL * sets), LLC_LOAD),
+				  llc_random_below(&random, 8) ? 1 : 200);
+		waited += assert_within_bounds(trial);
+	}
+	assert_true(waited > 5 * CROWDED_TRIALS);
+}
+
+TEST(the_bounds_have_the_values_that_the_docs_derive)
+{
+	static const struct {
+		const char *kind, *changes;
+		uint32_t sets, ways, cores;
+		uint64_t periods;
+	} cases[] = {
+		{ "SS", "", 1, 4, 1, 2 },
+		{ "SS", "", 1, 16, 4, 12 },
+		{ "SS", "victim=any", 1, 16, 8, 20 },
+		{ "SS", "victim=any", 1, 2, 8, 32 },
+		{ "SS", "", 32, 16, 4, 28 },
+		{ "SS", "victim=any", 32, 16, 4, 22 },
+		{ "NSS", "", 1, 16, 4, 210 },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		struct trial *trial = shared_trial(cases[i].kind, cases[i].sets, cases[i].ways,
+						   cases[i].cores, cases[i].changes);
+
+		assert_int_equal(safe_bound_for(&trial->config, 0).latency,
+				 (cases[i].periods * cases[i].cores + 1) * 50);
+		trial_free(trial);
+	}
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(witnessed_is_within_upper_and_upper_within_the_safe_bound),
+		cmocka_unit_test(the_sequencer_is_bounded_under_any_schedule),
+		cmocka_unit_test(random_machines_stay_within_both_bounds),
+		cmocka_unit_test(up_to_sixteen_cores_on_many_sets_stay_within_both_bounds),
+		cmocka_unit_test(the_bounds_have_the_values_that_the_docs_derive),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
