@@ -37,17 +37,16 @@ interrupt() {
 }
 
 test_every_point_is_what_sim_gives() {
-	local flags index=0
+	local flags
 	sweep --range 2K,12K --core-count 2,3 --victim unheld,any --replacement random --seed 5,6 \
 		--partition 'P,SS(2,4,n)' --accesses 400 --warmup 50 --output grid.json
 	expect_json '[.runs[].point | del(.index)] | unique | length' 32 grid.json
 	jq -c '.runs[] | del(.point, .notes)' grid.json >swept
 	while read -ra flags; do
-		"$LLCBENCH" sim "${flags[@]}" --accesses 400 --warmup 50 --format json >"sim$((100 + index++))"
+		"$LLCBENCH" sim "${flags[@]}" --accesses 400 --warmup 50 --format json | jq -c '.runs[0]' >>simulated
 	done < <(jq -r '.runs[] | .layout as $layout | .point | "--cores 0-\(.core_count - 1)
 		--range \(.range) --victim \(.victim) --replacement \(.replacement) --seed \(.seed)
 		--partition \($layout)" | gsub("\n"; "")' grid.json)
-	jq -c '.runs[0]' sim1* >simulated
 	expect_same_files swept simulated
 }
 

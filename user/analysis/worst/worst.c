@@ -8,6 +8,7 @@
 
 /* Beyond this, a search of a partition that cannot recall is not worth waiting for. */
 #define GLANCE_BYTES (16 << 20)
+#define QUICK_NS 200000000
 
 struct quest {
 	const struct llc_config *config;
@@ -116,7 +117,7 @@ static void close_gaps(const struct quest *quest)
 
 static int search_partition(struct quest *quest, const struct budget *budget, struct error *error)
 {
-	struct budget widest = budget_share(budget, 2);
+	struct budget widest = budget_share(budget, 2), quick;
 
 	if (never_recalls(quest->config, quest->partition)) {
 		quest->found->ceiling[SCOPE_MACHINE] =
@@ -126,7 +127,9 @@ static int search_partition(struct quest *quest, const struct budget *budget, st
 	}
 	search_all(quest, SCOPE_ANY, widest);
 	/* A quick witness may make the second search needless. */
-	if (quest->atlas[SCOPE_ANY] && search_for_witness(quest, budget_share(budget, 16), error))
+	quick = budget_share(budget, 16);
+	quick.deadline_ns = MIN(quick.deadline_ns, now_ns() + QUICK_NS);
+	if (quest->atlas[SCOPE_ANY] && search_for_witness(quest, quick, error))
 		return -1;
 	if (!is_settled(quest))
 		search_all(quest, SCOPE_MACHINE, budget_share(budget, 3));
