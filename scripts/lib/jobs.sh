@@ -43,7 +43,7 @@ finish_job() {
 	name=${JOB_NAME[$ENDED]}
 	unset "JOB_NAME[$ENDED]"
 	log=$(log_of "$name")
-	reports=$(cat "$log".report.* 2>/dev/null | tee -a "$log" |
+	reports=$(cat /dev/null "$log".report.* 2>/dev/null | tee -a "$log" |
 		grep -cE 'ERROR: |WARNING: ThreadSanitizer|runtime error' || true)
 	read -r passed failed skipped problem < <(awk -v status="$status" -v reports="$reports" \
 		-v tap="${JOB_TAP[$ENDED]}" -f "$ROOT/scripts/lib/tally.awk" "$log")

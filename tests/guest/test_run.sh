@@ -7,6 +7,14 @@ source "$ROOT/tests/engine_tests.sh"
 ENGINE=kernel
 TRACING=/sys/kernel/tracing
 
+# Linux 6.1's overlay, which the guest writes to, has no unnamed files; nor has NFS.
+test_output_replaces_a_file_and_keeps_its_mode() {
+	install -m 600 /dev/null result.json
+	run "$LLCBENCH" sim --accesses 10 --output result.json
+	expect_json '.runs | length' 3 result.json
+	expect_equal "$(stat -c %a result.json) $(ls -A)" '600 result.json'
+}
+
 test_tracepoints_match_the_counts() {
 	mountpoint -q $TRACING || mount -t tracefs tracefs $TRACING
 	echo >$TRACING/trace

@@ -2,7 +2,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
-#include <stdbool.h>
+#include <signal.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -19,6 +19,13 @@ static char *temporary_name(const char *target)
 	return name;
 }
 
+static int create_named(struct output *output)
+{
+	free(output->temporary);
+	output->temporary = temporary_name(output->target);
+	return open(output->temporary, O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0666);
+}
+
 static int open_beside(struct output *output)
 {
 	char *copy = xstrdup(output->target);
@@ -30,25 +37,23 @@ static int open_beside(struct output *output)
 	free(copy);
 	if (fd >= 0)
 		return fd;
-	output->temporary = temporary_name(output->target);
-	return open(output->temporary, O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0666);
+	fd = create_named(output);
+	output->unlinked = fd >= 0 && !unlink(output->temporary);
+	return fd;
 }
 
 static int open_file(struct output *output)
 {
 	struct stat old;
 	bool exists = !stat(output->path, &old);
-	int fd;
 
 	if (exists ? !S_ISREG(old.st_mode) : errno != ENOENT || !*output->path)
 		return open(output->path, O_WRONLY | O_CLOEXEC);
 	if (exists && access(output->path, W_OK))
 		return -1;
 	output->target = exists ? realpath(output->path, NULL) : xstrdup(output->path);
-	fd = output->target ? open_beside(output) : -1;
-	if (fd >= 0 && exists)
-		fchmod(fd, old.st_mode & 0777);
-	return fd;
+	output->mode = exists ? old.st_mode & 0777 : 0;
+	return output->target ? open_beside(output) : -1;
 }
 
 int output_open(struct output *output, const char *path, struct error *error)
@@ -70,10 +75,33 @@ int output_open(struct output *output, const char *path, struct error *error)
 	return -1;
 }
 
-static int put_in_place(struct output *output)
+/* Leaves the stream on the copy. */
+static int copy_to_named(struct output *output)
+{
+	FILE *from = output->stream;
+	int fd = create_named(output);
+	char data[BUFSIZ];
+	ssize_t got;
+	off_t at = 0;
+
+	if (fd < 0)
+		return -1;
+	output->stream = must_have(fdopen(fd, "w"));
+	while ((got = pread(fileno(from), data, sizeof(data), at)) > 0 &&
+	       fwrite(data, got, 1, output->stream))
+		at += got;
+	fclose(from);
+	return got || fflush(output->stream) ? -1 : 0;
+}
+
+static int take_name(struct output *output)
 {
 	char link[64];
 
+	if (output->unlinked && copy_to_named(output))
+		return -1;
+	if (output->mode)
+		fchmod(fileno(output->stream), output->mode);
 	if (fsync(fileno(output->stream)))
 		return -1;
 	if (!output->temporary) {
@@ -83,6 +111,23 @@ static int put_in_place(struct output *output)
 			return -1;
 	}
 	return rename(output->temporary, output->target);
+}
+
+/* While the file has its temporary name, a signal would leave that behind. */
+static int put_in_place(struct output *output)
+{
+	sigset_t all, before;
+	int failed, cause;
+
+	sigfillset(&all);
+	pthread_sigmask(SIG_BLOCK, &all, &before);
+	failed = take_name(output);
+	cause = errno;
+	if (failed && output->temporary)
+		unlink(output->temporary);
+	pthread_sigmask(SIG_SETMASK, &before, NULL);
+	errno = cause;
+	return failed;
 }
 
 int output_commit(struct output *output, struct error *error)

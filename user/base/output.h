@@ -6,7 +6,9 @@
 #ifndef BASE_OUTPUT_H
 #define BASE_OUTPUT_H
 
+#include <stdbool.h>
 #include <stdio.h>
+#include <sys/types.h>
 
 #include "base/error.h"
 
@@ -14,7 +16,9 @@ struct output {
 	FILE *stream;
 	const char *path; /* as given; NULL for standard output */
 	char *target; /* the file to replace; NULL for standard output, pipes and devices */
-	char *temporary; /* where the file system has no unnamed files */
+	char *temporary; /* its name while it is put in place */
+	bool unlinked; /* the file system has no unnamed files, so a commit has to copy it */
+	mode_t mode; /* of the file to replace; else 0 */
 };
 
 /* Open before the work, so that a bad path costs nothing. NULL and "-" are standard output. */
