@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# guest: --cat 6
+# guest: --cat 6 --kernel 6.1
 # guest: --cat 6 --sockets 2 --kernel 6.12
 # The kernel's real resctrl: masks of 20 bits, at least 2 each, over a modelled LLC of 4 ways.
 source "$(dirname "$0")/../lib.sh"
@@ -150,8 +150,8 @@ test_doctor_cleans_up_after_a_kill() {
 test_the_next_run_cleans_up_and_keeps_a_later_change() {
 	start_and_stop --partition 'P(8,1)'
 	end_with KILL 137
-	echo L3:0=00ff0 >$RESCTRL/schemata
-	BEFORE=${BEFORE/L3:0=7ffff/L3:0=00ff0}
+	echo L3:0=7ff00 >$RESCTRL/schemata
+	BEFORE=${BEFORE/L3:0=7ffff/L3:0=7ff00}
 	measure --cat off
 	expect_stderr 'restored resctrl'
 	expect_restored

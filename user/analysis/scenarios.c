@@ -78,11 +78,12 @@ int add_contention(struct result *result, const struct workload *like, struct er
 	/* Every slot is busy here, and a period grows with the cores. */
 	uint64_t accesses =
 		config->cores > 16 ? CONTENTION_ACCESSES * 16 / config->cores : CONTENTION_ACCESSES;
+	/* Two cores that mostly miss fall into step, and then each recalls only its own lines. */
+	uint64_t lines = config->cores == 2 ? config->llc.ways / 2 + 1 : 2ULL * config->llc.ways;
 
 	for (uint32_t core = 0; core < config->cores; core++)
 		scenario->workloads[core] =
-			uniform(&like[core], 2ULL * config->llc.ways * config->line_bytes,
-				config->warmup + accesses);
+			uniform(&like[core], lines * config->line_bytes, config->warmup + accesses);
 	if (workloads_lay_out(scenario->workloads, config->cores, config->line_bytes, error))
 		return -1;
 	return add_runs(result, scenario, 1, error);

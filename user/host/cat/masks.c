@@ -121,6 +121,14 @@ static void give_mask(const struct carving *carving, struct schemata *group, uin
 	}
 }
 
+/* Crowding the default group into another group's ways would harm that group. */
+static uint64_t quietest_run(const struct carving *carving, uint64_t mask)
+{
+	uint64_t apart = longest_run(mask & ~carving->domain->in_use);
+
+	return width(apart) >= fewest_bits(carving->resctrl) ? apart : longest_run(mask);
+}
+
 static void narrow_default(const struct carving *carving, uint64_t taken, struct cat_plan *plan)
 {
 	const struct schemata *all = &carving->resctrl->default_group;
@@ -137,7 +145,7 @@ static void narrow_default(const struct carving *carving, uint64_t taken, struct
 		}
 		add_mask(&plan->default_before, mask, mask->bits);
 		add_mask(&plan->default_during, mask,
-			 carving->resctrl->sparse_masks ? left : longest_run(left));
+			 carving->resctrl->sparse_masks ? left : quietest_run(carving, left));
 	}
 }
 
