@@ -69,6 +69,17 @@ static struct workload uniform(const struct workload *like, uint64_t range, uint
 	};
 }
 
+/*
+ * Cores that all miss alike fall into step, and then each recalls only its own lines. A core with
+ * one line breaks the step. Two cores leave it only if they mostly hit.
+ */
+static uint64_t contended_lines(const struct llc_config *config, uint32_t core)
+{
+	if (config->cores == 2)
+		return config->llc.ways / 2 + 1;
+	return core && core == config->cores - 1 ? 1 : 2ULL * config->llc.ways;
+}
+
 /* The paper's latency experiment: partitions of one set, and more lines than it holds. */
 int add_contention(struct result *result, const struct workload *like, struct error *error)
 {
@@ -78,12 +89,11 @@ int add_contention(struct result *result, const struct workload *like, struct er
 	/* Every slot is busy here, and a period grows with the cores. */
 	uint64_t accesses =
 		config->cores > 16 ? CONTENTION_ACCESSES * 16 / config->cores : CONTENTION_ACCESSES;
-	/* Two cores that mostly miss fall into step, and then each recalls only its own lines. */
-	uint64_t lines = config->cores == 2 ? config->llc.ways / 2 + 1 : 2ULL * config->llc.ways;
 
 	for (uint32_t core = 0; core < config->cores; core++)
 		scenario->workloads[core] =
-			uniform(&like[core], lines * config->line_bytes, config->warmup + accesses);
+			uniform(&like[core], contended_lines(config, core) * config->line_bytes,
+				config->warmup + accesses);
 	if (workloads_lay_out(scenario->workloads, config->cores, config->line_bytes, error))
 		return -1;
 	return add_runs(result, scenario, 1, error);
