@@ -127,7 +127,7 @@ void llc_exchange_drop_release(struct llc_exchange *exchange, u32 core)
 
 bool llc_exchange_slot_time(const struct llc_exchange *exchange, u64 epoch_ns, u64 slot, u64 *ns)
 {
-	__uint128_t time = (unsigned __int128)slot * exchange->gate_ns + epoch_ns;
+	__uint128_t time = (__uint128_t)slot * exchange->gate_ns + epoch_ns;
 
 	*ns = (u64)time;
 	return !(time >> 63);

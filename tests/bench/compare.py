@@ -81,7 +81,7 @@ def cpu_seconds(command: list[str], stdin: str = os.devnull) -> float:
     _, status, usage = os.wait4(child.pid, 0)
     if status:
         sys.exit(f"bench: this failed: {shlex.join(command)}")
-    return usage.ru_utime + usage.ru_stime
+    return float(usage.ru_utime + usage.ru_stime)
 
 
 def best_rates(rates: dict[str, Rate], repeats: int) -> dict[str, float]:

@@ -67,6 +67,16 @@ test_results_of_earlier_releases_still_open() {
 	expect_contains text "$(json .finding "$DATA/results/schema1-sim.json")" 'steals'
 }
 
+test_every_command_has_its_page() {
+	"$LLCBENCH" paper --output paper.json
+	"$LLCBENCH" worst --cores 0-2 --victim any --partition 'NSS(1,3,3)' --output worst.json
+	"$LLCBENCH" run --accesses 2000 --output run.json
+	"$LLCBENCH" report paper.json worst.json run.json --output page.html
+	open_page page.html
+	expect_contains text 'Beside the paper' '2 cores, 8 KiB' 'Upper, any replacement' unbounded
+	expect_seen '[.charts[].x] | any(startswith("Time per access")) and any(startswith("Address range"))'
+}
+
 test_the_least_result_opens() {
 	echo '{"schema": 1, "runs": [{"layout": "P(1,1)", "cores": [{"core": 0, "bound": 450}]}]}' >least.json
 	echo '{"schema": 1, "runs": []}' >none.json

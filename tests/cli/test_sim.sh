@@ -1,19 +1,11 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 source "$(dirname "$0")/../lib.sh"
+source "$ROOT/tests/cli/vectors.sh"
 
 sim_json() {
 	run "$LLCBENCH" sim "$@" --format json
 	expect_status 0
-}
-
-# Sets $vector_args to the flags and traces of a vector.
-vector() {
-	local trace
-	read -ra vector_args <"$DATA/vectors/$1/args"
-	for trace in "$DATA/vectors/$1"/core*.din; do
-		vector_args+=(--trace "$trace")
-	done
 }
 
 test_every_vector_matches() {

@@ -122,7 +122,7 @@ test_a_kill_loses_no_finished_point_and_no_earlier_output() {
 	expect_stderr 'another sweep is using'
 	kill -KILL $!
 	wait $! || true
-	expect_equal "$(ls -A | xargs) $(<out.csv)" 'out.csv out.csv.journal earlier'
+	expect_equal "$(shopt -s dotglob && echo *) $(<out.csv)" 'out.csv out.csv.journal earlier'
 
 	"$LLCBENCH" sweep "${SLOW[@]}" --output out.csv 2>notice &
 	wait_until 30 grep -q '4 of 6 points are done' notice
@@ -136,7 +136,7 @@ test_a_resumed_sweep_equals_an_unbroken_one() {
 	sweep "${GRID[@]}" --output out.json
 	expect_stderr 'resuming'
 	expect_same_files whole.json out.json
-	expect_equal "$(ls -A | xargs)" 'out.json whole.json' 'the folder'
+	expect_equal "$(shopt -s dotglob && echo *)" 'out.json whole.json' 'the folder'
 }
 
 test_finished_points_do_not_run_again() {

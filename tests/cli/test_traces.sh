@@ -49,9 +49,9 @@ test_champsim_gives_a_fetch_then_loads_then_stores() {
 	clean=$(json "$COUNTS")
 	xz --keep champsim
 	same_as_clean champsim.xz
-	head -c 100 champsim >cut
-	sim --trace cut
-	expect_refused 'cut: record 2' truncated
+	head -c 100 champsim >partial
+	sim --trace partial
+	expect_refused 'partial: record 2' truncated
 }
 
 test_sizes_are_hexadecimal_in_xdin_and_decimal_in_lackey() {

@@ -9,7 +9,7 @@ RESCTRL=/sys/fs/resctrl
 SMALL=(--cores 0-3 --machine paper --llc 8x4 --range 4K --accesses 600)
 
 state() {
-	(cd $RESCTRL && grep -rs '' --include schemata --include mode --include cpus_list . | sort)
+	(cd "$RESCTRL" && grep -rs '' --include schemata --include mode --include cpus_list . | sort)
 }
 
 # per_socket MASK: a schemata line with that mask in each domain.
@@ -19,9 +19,9 @@ per_socket() {
 
 # The default group is already narrow, so restoring it to the full mask would show.
 setup() {
-	mkdir $RESCTRL/llcbench-1-0
-	per_socket 00003 >$RESCTRL/llcbench-1-0/schemata
-	per_socket 7ffff >$RESCTRL/schemata
+	mkdir "$RESCTRL"/llcbench-1-0
+	per_socket 00003 >"$RESCTRL"/llcbench-1-0/schemata
+	per_socket 7ffff >"$RESCTRL"/schemata
 	BEFORE=$(state)
 }
 
@@ -29,7 +29,7 @@ teardown() {
 	pkill -KILL llcbench || true
 	wait
 	"$LLCBENCH" doctor --clean &>/dev/null
-	rmdir $RESCTRL/llcbench-1-0 $RESCTRL/other? 2>/dev/null || true
+	rmdir "$RESCTRL"/llcbench-1-0 "$RESCTRL"/other? 2>/dev/null || true
 }
 
 expect_restored() {
@@ -42,14 +42,14 @@ measure() {
 }
 
 all_threads_are_in_groups() {
-	[[ $(cat $RESCTRL/llcbench-"$PID"-*/tasks 2>/dev/null | wc -l) == 4 ]]
+	[[ $(cat "$RESCTRL"/llcbench-"$PID"-*/tasks 2>/dev/null | wc -l) == 4 ]]
 }
 
 # Leaves a run stopped in the middle of its CAT pass, as $PID.
 start_and_stop() {
 	env --default-signal=INT "$LLCBENCH" "${SMALL[@]}" --repeats 1000 --isolate --output result.json "$@" &
 	PID=$!
-	wait_until 30 test -d $RESCTRL/llcbench-$PID-0
+	wait_until 30 test -d "$RESCTRL"/llcbench-$PID-0
 	wait_until 30 all_threads_are_in_groups
 	kill -STOP $PID
 	all_threads_are_in_groups || fail "the pass ended before it could be stopped"
@@ -58,9 +58,9 @@ start_and_stop() {
 # end_with SIGNAL STATUS
 end_with() {
 	local ended=0
-	kill "-$1" $PID
-	kill -CONT $PID 2>/dev/null || true
-	wait $PID || ended=$?
+	kill "-$1" "$PID"
+	kill -CONT "$PID" 2>/dev/null || true
+	wait "$PID" || ended=$?
 	expect_equal "$ended" "$2" "the exit status"
 }
 
@@ -78,7 +78,7 @@ test_each_thread_is_in_its_group_with_its_mask() {
 		while read -r thread; do
 			cpu=$(awk '/^Cpus_allowed_list/ { print $2 }' "/proc/$PID/task/$thread/status")
 			seen[cpu]="$cpu:$group:$(mask_of "llcbench-$PID-$group" "$cpu"):$(mask_of . "$cpu")"
-		done <$RESCTRL/llcbench-$PID-$group/tasks
+		done <"$RESCTRL"/llcbench-"$PID"-$group/tasks
 	done
 	if ((LLCSHARE_GUEST_SOCKETS == 1)); then
 		expect_equal "${seen[*]}" '0:0:0x7c:0x60000 1:1:0x1ff80:0x60000 2:1:0x1ff80:0x60000 3:1:0x1ff80:0x60000'
@@ -107,7 +107,7 @@ test_a_run_measures_each_layout_and_restores() {
 }
 
 test_running_out_of_classes_spares_the_other_layouts() {
-	mkdir $RESCTRL/other1
+	mkdir "$RESCTRL"/other1
 	BEFORE=$(state)
 	measure --isolate
 	expect_status 0
@@ -120,13 +120,13 @@ test_running_out_of_classes_spares_the_other_layouts() {
 }
 
 test_an_exclusive_group_is_left_alone() {
-	per_socket 7fffc >$RESCTRL/schemata
-	echo exclusive >$RESCTRL/llcbench-1-0/mode
+	per_socket 7fffc >"$RESCTRL"/schemata
+	echo exclusive >"$RESCTRL"/llcbench-1-0/mode
 	BEFORE=$(state)
 	measure --cat on --partition 'SS(8,4,4)'
 	expect_json '[.runs[].cores[].hardware.cat.mask] | unique' '["0xffffc"]'
 	expect_restored
-	echo shareable >$RESCTRL/llcbench-1-0/mode
+	echo shareable >"$RESCTRL"/llcbench-1-0/mode
 }
 
 test_ctrl_c_restores() {
@@ -150,7 +150,7 @@ test_doctor_cleans_up_after_a_kill() {
 test_the_next_run_cleans_up_and_keeps_a_later_change() {
 	start_and_stop --partition 'P(8,1)'
 	end_with KILL 137
-	echo L3:0=7ff00 >$RESCTRL/schemata
+	echo L3:0=7ff00 >"$RESCTRL"/schemata
 	BEFORE=${BEFORE/L3:0=7ffff/L3:0=7ff00}
 	measure --cat off
 	expect_stderr 'restored resctrl'
@@ -158,7 +158,7 @@ test_the_next_run_cleans_up_and_keeps_a_later_change() {
 }
 
 test_the_lock_is_respected() {
-	run flock $RESCTRL "$LLCBENCH" "${SMALL[@]}" --repeats 1 --cat on --partition 'P(8,1)'
+	run flock "$RESCTRL" "$LLCBENCH" "${SMALL[@]}" --repeats 1 --cat on --partition 'P(8,1)'
 	expect_status 1
 	expect_stderr 'has held the lock'
 	expect_restored

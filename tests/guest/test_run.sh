@@ -16,12 +16,12 @@ test_output_replaces_a_file_and_keeps_its_mode() {
 }
 
 test_tracepoints_match_the_counts() {
-	mountpoint -q $TRACING || mount -t tracefs tracefs $TRACING
-	echo >$TRACING/trace
-	echo 1 >$TRACING/events/llcshare/enable
+	mountpoint -q "$TRACING" || mount -t tracefs tracefs "$TRACING"
+	echo >"$TRACING"/trace
+	echo 1 >"$TRACING"/events/llcshare/enable
 	run_json --machine paper --range 2048 --accesses 100 --partition 'SS(1,8,4)'
-	echo 0 >$TRACING/events/llcshare/enable
-	cp $TRACING/trace trace
+	echo 0 >"$TRACING"/events/llcshare/enable
+	cp "$TRACING"/trace trace
 	expect_json '[.runs[0].cores[].recalls] | add' "$(grep -c 'llcshare_recall:' trace)"
 	expect_json '[.runs[0].cores[].write_backs] | add' "$(grep -c 'llcshare_write_back:' trace)"
 	expect_json '[.runs[0].cores[].llc_misses] | add' "$(grep -c 'llcshare_response:.*hit=0' trace)"

@@ -62,7 +62,8 @@ static int node_with_memory(unsigned int cpu)
 }
 
 /* @margin bytes lie on either side, so that the memory can be aligned to them. */
-static int map_and_fault(struct buffer *buffer, size_t margin, unsigned int cpu, struct error *error)
+static int map_and_fault(struct buffer *buffer, size_t margin, unsigned int cpu,
+			 struct error *error)
 {
 	void *mapping;
 
@@ -117,7 +118,8 @@ int buffer_create_huge(struct buffer *buffer, size_t bytes, unsigned int cpu, st
 {
 	size_t pages = bytes ? (bytes - 1) / HUGE_PAGE_BYTES + 1 : 1;
 
-	*buffer = (struct buffer){ .bytes = pages * HUGE_PAGE_BYTES, .node = node_with_memory(cpu) };
+	*buffer =
+		(struct buffer){ .bytes = pages * HUGE_PAGE_BYTES, .node = node_with_memory(cpu) };
 	return take_reserved_pages(buffer) ? 0 : map_and_fault(buffer, HUGE_PAGE_BYTES, cpu, error);
 }
 

@@ -83,7 +83,8 @@ static int restore_machine(const json_t *result, const json_t *run, struct machi
 		free(value);
 		free(field);
 	}
-	machine->config.seed = json_count_at(json_object_get(point, "seed") ? point : result, "seed");
+	machine->config.seed =
+		json_count_at(json_object_get(point, "seed") ? point : result, "seed");
 	machine->config.warmup = json_count_at(result, "warmup");
 	return failed ? -1 : restore_cores(cores, machine, error);
 }
@@ -169,9 +170,10 @@ static double rerun_cost(const json_t *result, const json_t *run)
 	size_t index;
 
 	json_array_foreach(json_object_get(run, "cores"), index, core) {
-		double stated = (double)json_count_at(json_object_get(core, "workload"), "accesses");
-		double counted =
-			(double)json_count_at(core, "accesses") + (double)json_count_at(result, "warmup");
+		double stated =
+			(double)json_count_at(json_object_get(core, "workload"), "accesses");
+		double counted = (double)json_count_at(core, "accesses") +
+				 (double)json_count_at(result, "warmup");
 
 		accesses += stated > counted ? stated : counted;
 	}

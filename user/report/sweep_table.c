@@ -35,7 +35,8 @@ static void add_axis_cell(struct grid *grid, enum sweep_axis axis, const char *v
 
 static void add_row(struct grid *grid, const json_t *axes, const json_t *run)
 {
-	uint64_t point = json_count_at(json_object_get(run, "point"), "index"), misses = 0, latency = 0;
+	uint64_t point = json_count_at(json_object_get(run, "point"), "index"), misses = 0,
+		 latency = 0;
 	json_t *core;
 	size_t index;
 

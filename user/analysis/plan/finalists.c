@@ -125,11 +125,25 @@ static int add_finalists(struct space *space, struct result *result, struct plan
 	return add_baseline(result, plan, error);
 }
 
+/* A machine past the model's limits has no layout at all, and the smallest one says why. */
+static int check_machine(const struct machine *machine, struct error *error)
+{
+	char *smallest = xasprintf("SS(1,1,%u)", machine->config.cores);
+	struct layout layout;
+	int failed = layout_parse(smallest, machine, &layout, error);
+
+	layout_free(&layout);
+	free(smallest);
+	return failed;
+}
+
 int plan_search(struct result *result, struct plan *plan, struct error *error)
 {
 	struct space space;
 	bool failed;
 
+	if (check_machine(&result->machine, error))
+		return -1;
 	space_init(&space, &result->machine, &plan->request);
 	failed = check_limits_can_be_met(&space, error) ||
 		 search_options(&space, result->scenarios[0]->workloads, &plan->effort, error) ||

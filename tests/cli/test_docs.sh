@@ -1,0 +1,59 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+# sanitizers: none
+# The commands in the docs, as they are written.
+source "$(dirname "$0")/../lib.sh"
+
+TEST_TIMEOUT=300
+
+commands_in() {
+	awk '/^```/ { inside = $0 == "```sh"; next } inside' "$ROOT/docs/$1.md"
+}
+
+follow() {
+	[[ -s $1 ]] || fail "the page has no commands"
+	run env "PATH=$BUILD:$PATH" bash -euo pipefail "$1"
+	expect_status 0
+}
+
+# Its last command needs four CPUs, so that one runs in a guest, and there on the module.
+test_four_programs_go_from_record_to_plan_to_the_module() {
+	local counts='[.runs[0].cores[] | del(.latency_limit, .hardware)]'
+	require valgrind qemu-system-x86_64
+	commands_in planning | grep -v '^llcbench run' >on-host
+	commands_in planning | grep '^llcbench run\|^traces=' >in-guest
+	follow on-host
+	expect_json '.runs[0] | .meets_limits and .cores[2].safe_bound == 450' true plan.json
+	expect_json '.plan.gain.llc_misses_saved > 0' true plan.json
+	run "$ROOT/scripts/guest" --share . 'bash -e in-guest'
+	expect_status 0
+	expect_json '[.engine, (.runs[0].cores[].workload.format)] | join(" ")' 'kernel lackey lackey lackey lackey' run.json
+	expect_json "$counts" "$(json "$counts" plan.json)" run.json
+}
+
+# test_live.sh drives the view itself.
+test_the_lab_has_the_answers_that_it_gives() {
+	commands_in lab | sed 's/ --live//' >lab
+	follow lab
+	expect_stdout 'from 432 on SS(32,16,4)' '15,050' '150,050' 'wait 1,050 cycles' 'The worst latency was 650 cycles'
+	[[ -s worst.html ]] || fail "there is no report"
+}
+
+test_the_other_pages_commands_run() {
+	local page
+	require valgrind
+	cp "$ROOT/LICENSE" README.md
+	for page in bounds worst traces sweep report; do
+		commands_in "$page" >"$page.sh"
+		follow "$page.sh"
+	done
+}
+
+test_links_lead_somewhere() {
+	local page link
+	for page in "$ROOT"/README.md "$ROOT"/docs/*.md; do
+		while read -r link; do
+			[[ -e ${page%/*}/$link ]] || fail "${page##*/} links to $link"
+		done < <(grep -oP '\]\(\K(?!https?:)[^)#]+' "$page")
+	done
+}
