@@ -126,7 +126,8 @@ static void try_all(struct brute *brute, const char *text, uint32_t left, uint32
 	if (!left)
 		try_layout(brute, text);
 	for (uint32_t members = left; members; members = (members - 1) & left) {
-		for (uint32_t i = 0; i < llc.sets * llc.ways && members & left & -left; i++) {
+		for (uint32_t i = 0; llc.ways && i < llc.sets * llc.ways && members & left & -left;
+		     i++) {
 			uint32_t sets = i / llc.ways + 1, ways = i % llc.ways + 1;
 			char *longer;
 

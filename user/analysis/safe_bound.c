@@ -3,6 +3,7 @@
 #include <sys/param.h>
 
 #include "analysis/safe_bound.h"
+#include "base/arithmetic.h"
 
 typedef unsigned __int128 wide;
 
@@ -149,15 +150,7 @@ struct safe_bound safe_bound_for(const struct llc_config *config, unsigned int c
 
 uint32_t l2_sets_reached(const struct llc_config *config, uint32_t partition)
 {
-	uint32_t divisor = config->l2.sets, rest = config->partition[partition].sets;
-
-	while (rest) {
-		uint32_t next = divisor % rest;
-
-		divisor = rest;
-		rest = next;
-	}
-	return config->l2.sets / divisor;
+	return (uint32_t)over_gcd(config->l2.sets, config->partition[partition].sets);
 }
 
 bool never_recalls(const struct llc_config *config, uint32_t partition)

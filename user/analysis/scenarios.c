@@ -22,6 +22,7 @@ int equal_split(const struct machine *machine, struct llc_geometry *share, struc
 	struct llc_geometry llc = machine->config.llc;
 	uint32_t cores = machine->config.cores, layers = (cores + llc.ways - 1) / llc.ways;
 
+	/* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): a machine has a core and a way */
 	*share = (struct llc_geometry){ llc.sets / layers, layers > 1 ? 1 : llc.ways / cores };
 	if (!share->sets)
 		return bad_input(

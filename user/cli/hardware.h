@@ -9,7 +9,7 @@
 extern const struct option_group hardware_options;
 
 /* Adds the section, which owns *@hardware, and undoes what a killed run left in resctrl. */
-int setup_hardware(const struct args *args, struct result *result, struct hardware **hardware,
+int setup_hardware(const struct args *args, struct result *result, struct hardware **created,
 		   struct error *error);
 
 int execute_hardware(struct hardware *hardware, const struct result *result, size_t scenario,

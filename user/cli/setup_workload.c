@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The workload flags. Each takes one value for all cores, or one for each. */
 #include "analysis/scenarios.h"
+#include "base/arithmetic.h"
 #include "base/memory.h"
 #include "base/parse.h"
 #include "cli/setup.h"
@@ -131,15 +132,9 @@ int read_workload_flags(const struct args *args, uint32_t cores, struct workload
 /* Gives up, for what the first ones need, on set counts with no small common multiple. */
 static uint64_t common_multiple(uint64_t multiple, uint64_t sets)
 {
-	uint64_t divisor = multiple;
+	uint64_t least = over_gcd(multiple, sets) * sets;
 
-	for (uint64_t rest = sets; rest;) {
-		uint64_t next = divisor % rest;
-
-		divisor = rest;
-		rest = next;
-	}
-	return multiple / divisor * sets <= UINT32_MAX ? multiple / divisor * sets : multiple;
+	return least <= UINT32_MAX ? least : multiple;
 }
 
 static uint64_t same_set_stride(const struct result *result)

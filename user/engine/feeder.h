@@ -7,7 +7,7 @@
 
 struct feeder;
 
-int feeder_open(const struct job *job, struct feeder **feeder, struct error *error);
+int feeder_open(const struct job *job, struct feeder **opened, struct error *error);
 
 /* A core's next batch, which lasts until the one after it. Returns 0 at the end, or -1. */
 ssize_t feeder_next(struct feeder *feeder, uint32_t core, const uint64_t **batch,

@@ -252,11 +252,9 @@ static uint64_t write_tape(struct puppet *puppet, const struct scene *scene, uin
 	for (int evicts = 0; line == NO_LINE; evicts++)
 		line = new_line(puppet, scene, actor, move.set, evicts);
 	address = line * puppet->config->line_bytes;
-	if (move.kind <= MOVE_TOUCH) {
-		for (size_t i = 0; i < puppet->tape_length; i++)
-			tape[i] = llc_access(address, LLC_LOAD);
-	}
 	tape[started % puppet->tape_length] = llc_access(address, LLC_LOAD);
+	for (size_t i = 0; move.kind <= MOVE_TOUCH && i < puppet->tape_length; i++)
+		tape[i] = llc_access(address, LLC_LOAD);
 	if (llc_model_has_room(puppet->model, core))
 		llc_model_feed(puppet->model, core, tape, puppet->tape_length);
 	return address;
