@@ -21,6 +21,7 @@ start_job() {
 	sanitizer="exitcode=99:log_path='$log.report'"
 	ASAN_OPTIONS=$sanitizer:allocator_may_return_null=1 \
 		UBSAN_OPTIONS=$sanitizer:print_stacktrace=1 TSAN_OPTIONS=$sanitizer:halt_on_error=1 \
+		LSAN_OPTIONS="suppressions='$ROOT/tests/leaks.supp':print_suppressions=0" \
 		CMOCKA_MESSAGE_OUTPUT=TAP timeout -k 20 "$3" "${@:4}" </dev/null &>"$log" &
 	JOB_NAME[$!]=$1 JOB_START[$!]=$SECONDS
 	[[ $2 == tap ]] && JOB_TAP[$!]=1 || JOB_TAP[$!]=0

@@ -33,8 +33,8 @@ test_four_programs_go_from_record_to_plan_to_the_module() {
 
 # test_live.sh drives the view itself.
 test_the_lab_has_the_answers_that_it_gives() {
-	commands_in lab | sed 's/ --live//' >lab
-	follow lab
+	commands_in lab | sed 's/ --live//' >lab.sh
+	follow lab.sh
 	expect_stdout 'from 432 on SS(32,16,4)' '15,050' '150,050' 'wait 1,050 cycles' 'The worst latency was 650 cycles'
 	[[ -s worst.html ]] || fail "there is no report"
 }
