@@ -21,7 +21,8 @@ useradd member --groups llcshare
 useradd outsider
 /lib/systemd/systemd-udevd --daemon
 insmod llcshare.ko
-udevadm settle
+# The guest's root is a chroot, in which udevadm would not wait.
+SYSTEMD_IGNORE_CHROOT=1 udevadm settle
 stat -c 'device: %U %G %a' /dev/llcshare
 
 as() {
