@@ -83,6 +83,11 @@ test_past_a_limit_only_the_witness_is_known() {
 	expect_json '.worst.reason' 'the exhaustive search would pass --memory'
 }
 
+test_a_machine_too_large_to_steer_still_gets_a_witness() {
+	worst --llc 65536x16 --victim any --partition 'P(65536,4)' --memory 1M
+	expect_json '.worst | [.witnessed, .upper, .basis]' '[450,450,"the witness reaches a bound"]'
+}
+
 test_several_layouts_get_a_folder_each() {
 	worst --cores 0-1 --partition 'P(1,4)' --partition 'SS(1,4,2)' --witness all --report page.html
 	expect_json '[.runs[].worst.upper, .worst.layout]' '[250,450,"SS(1,4,2)"]'

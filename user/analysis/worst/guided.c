@@ -12,6 +12,7 @@
 #define SEARCHES_PER_ROUND 24
 #define IDLE_ROUNDS 7
 #define MOST_GOALS 4
+#define MODEL_COPIES 4 /* that the narrowest search keeps */
 
 struct champion {
 	struct tactic tactic;
@@ -83,10 +84,10 @@ int guided_search(const struct llc_config *config, uint32_t partition, const str
 	uint32_t widest, width = FIRST_WIDTH;
 	void *start;
 
+	if (MODEL_COPIES * llc_model_size(config) > budget->bytes)
+		return 0;
 	if (puppet_open(&puppet, config, partition, error))
 		return -1;
-	for (uint32_t actor = 0; actor < puppet.turns.cores; actor++)
-		routine_add(&witness->routine[puppet.turns.model_core[actor]], 0, 1);
 	start = memcpy(xcalloc(1, puppet.model_size), puppet.model, puppet.model_size);
 	hunt.start = start;
 	hunt.enough = MIN(goal, (uint64_t)GUIDED_MAX_PERIODS * config->schedule_length);

@@ -2,6 +2,7 @@
 #include <sys/param.h>
 
 #include "analysis/safe_bound.h"
+#include "analysis/worst/brawl.h"
 #include "analysis/worst/guided.h"
 #include "analysis/worst/worst.h"
 #include "base/memory.h"
@@ -16,7 +17,7 @@ struct quest {
 	uint64_t proven; /* the safe bound, or UNBOUNDED */
 	struct atlas *atlas[SCOPES];
 	struct partition_worst *found;
-	struct witness *witness;
+	struct witness *witness, candidate;
 };
 
 struct budget budget_share(const struct budget *budget, uint64_t parts)
@@ -81,25 +82,41 @@ static void search_all(struct quest *quest, enum scope scope, struct budget budg
 	}
 }
 
+/* Keeps the candidate if it beats the witness, and leaves it empty. */
+static int judge_candidate(struct quest *quest, struct error *error)
+{
+	uint64_t latency;
+	int failed = witness_latency(quest->config, &quest->candidate, &latency, error);
+
+	if (!failed && latency > quest->found->witnessed) {
+		quest->found->witnessed = latency;
+		witness_merge(quest->witness, &quest->candidate);
+	}
+	witness_free(&quest->candidate);
+	return failed;
+}
+
+static int try_brawls(struct quest *quest, const struct budget *budget, struct error *error)
+{
+	for (uint32_t i = 0; !i || (i < BRAWLS && !is_settled(quest) && !budget_expired(budget));
+	     i++) {
+		brawl_write(quest->config, quest->partition, i, &quest->candidate);
+		if (judge_candidate(quest, error))
+			return -1;
+	}
+	return 0;
+}
+
 static int search_for_witness(struct quest *quest, struct budget budget, struct error *error)
 {
 	const struct atlas *guide =
 		quest->atlas[quest->atlas[SCOPE_MACHINE] ? SCOPE_MACHINE : SCOPE_ANY];
-	struct witness *candidate = xcalloc(1, sizeof(*candidate));
-	uint64_t latency = 0;
-	bool failed;
 
 	budget = less_atlases(quest, budget);
-	failed = guided_search(quest->config, quest->partition, guide,
-			       limit_in(quest, SCOPE_MACHINE), &budget, candidate, error) ||
-		 witness_latency(quest->config, candidate, &latency, error);
-	if (!failed && latency > quest->found->witnessed) {
-		quest->found->witnessed = latency;
-		witness_merge(quest->witness, candidate);
-	}
-	witness_free(candidate);
-	free(candidate);
-	return failed ? -1 : 0;
+	if (guided_search(quest->config, quest->partition, guide, limit_in(quest, SCOPE_MACHINE),
+			  &budget, &quest->candidate, error))
+		return -1;
+	return judge_candidate(quest, error);
 }
 
 /* A witness that reaches a limit makes it exact, in every scope that the limit holds for. */
@@ -129,7 +146,8 @@ static int search_partition(struct quest *quest, const struct budget *budget, st
 	/* A quick witness may make the second search needless. */
 	quick = budget_share(budget, 16);
 	quick.deadline_ns = MIN(quick.deadline_ns, now_ns() + QUICK_NS);
-	if (quest->atlas[SCOPE_ANY] && search_for_witness(quest, quick, error))
+	if ((quest->atlas[SCOPE_ANY] && search_for_witness(quest, quick, error)) ||
+	    try_brawls(quest, budget, error))
 		return -1;
 	if (!is_settled(quest))
 		search_all(quest, SCOPE_MACHINE, budget_share(budget, 3));
