@@ -16,6 +16,7 @@
 #define CGROUP "/sys/fs/cgroup/llcshare-test"
 #define DEBUGFS "/sys/kernel/debug/"
 #define MOST_SESSIONS 64
+#define OPEN 0 /* stands for open() among the ioctl commands */
 
 static int restore_settings(void **state __attribute__((unused)))
 {
@@ -140,8 +141,16 @@ static void allow_faults(void)
 static struct faults {
 	int control; /* this thread's fail-nth file */
 	unsigned int nth;
-	unsigned int refusals;
+	bool struck;
+	struct refusals {
+		unsigned int no_memory, bad_copy;
+	} of_open, of_ioctl[_IOC_NRMASK + 1];
 } faults;
+
+static struct refusals *refusals_of(unsigned long command)
+{
+	return command == OPEN ? &faults.of_open : &faults.of_ioctl[_IOC_NR(command)];
+}
 
 /* Arms the fault that follows @nth - 1 good allocations and copies. */
 static void arm_fault(void)
@@ -163,31 +172,65 @@ static bool fault_struck(void)
 	return struck;
 }
 
-/* Fails each allocation and copy of a call in turn, until the call gets through. */
-static int despite_faults(int fd, unsigned long command, const void *argument)
+static int open_or_call(int fd, unsigned long command, const void *argument)
 {
-	for (faults.nth = 1;; faults.nth++) {
-		bool struck;
-		int result;
+	return command == OPEN ? device_open() : device_call(fd, command, argument);
+}
 
-		arm_fault();
-		result = command ? device_call(fd, command, argument) : device_open();
-		struck = fault_struck();
-		if (result >= 0)
-			return result;
-		assert_true(struck && (result == -ENOMEM || result == -EFAULT));
-		faults.refusals++;
-	}
+/* Makes a call with the fault armed. A refusal must leave the same call able to succeed. */
+static int despite_fault(int fd, unsigned long command, const void *argument)
+{
+	bool struck;
+	int result;
+
+	arm_fault();
+	result = open_or_call(fd, command, argument);
+	struck = fault_struck();
+	faults.struck |= struck;
+	if (result >= 0)
+		return result;
+	assert_true(struck && (result == -ENOMEM || result == -EFAULT));
+	refusals_of(command)->no_memory += result == -ENOMEM;
+	refusals_of(command)->bad_copy += result == -EFAULT;
+	result = open_or_call(fd, command, argument);
+	assert_true(result >= 0);
+	return result;
+}
+
+static void run_session_despite_faults(struct trial *trial, unsigned int count)
+{
+	struct llcshare_batch batch = { .count = count, .flags = LLCSHARE_BATCH_LAST };
+	struct llcshare_release release = { .limit = count };
+	struct llcshare_attach core = { 0 };
+	struct llcshare_config config;
+	int fd;
+
+	batch.accesses = (uintptr_t)trial->accesses[0];
+	device_describe(&trial->config, LLC_MIN_GATE_NS, &config);
+	fd = despite_fault(-1, OPEN, NULL);
+	despite_fault(fd, LLCSHARE_IOC_INFO, &(struct llcshare_info){ 0 });
+	despite_fault(fd, LLCSHARE_IOC_CONFIGURE, &config);
+	despite_fault(fd, LLCSHARE_IOC_ATTACH, &core);
+	despite_fault(fd, LLCSHARE_IOC_SUBMIT, &batch);
+	despite_fault(fd, LLCSHARE_IOC_RELEASE, &release);
+	assert_int_equal(release.access, 0);
+	despite_fault(fd, LLCSHARE_IOC_WAIT, &core);
+	despite_fault(fd, LLCSHARE_IOC_COUNTS, &(struct llcshare_counts){ 0 });
+	assert_true(device_matches_model(fd, trial));
+	close(fd);
+}
+
+/* At least as many refusals as the module has allocations and copies in that call. */
+static void assert_refused(unsigned long command, unsigned int allocations, unsigned int copies)
+{
+	assert_in_range(refusals_of(command)->no_memory, allocations, faults.nth);
+	assert_in_range(refusals_of(command)->bad_copy, copies, faults.nth);
 }
 
 TEST(survives_the_failure_of_each_allocation_and_copy)
 {
+	const unsigned int accesses = 100;
 	struct trial *trial;
-	struct llcshare_config config;
-	struct llcshare_batch batch = { .count = 100, .flags = LLCSHARE_BATCH_LAST };
-	struct llcshare_release release = { .limit = 100 };
-	struct llcshare_attach core = { 0 };
-	int fd;
 
 	faults.control = open("/proc/thread-self/fail-nth", O_RDWR);
 	if (faults.control < 0) {
@@ -196,23 +239,24 @@ TEST(survives_the_failure_of_each_allocation_and_copy)
 	}
 	allow_faults();
 	trial = trial_create("0", "", "P(8,16)");
-	trial_fill(trial, batch.count, 8192);
-	batch.accesses = (uintptr_t)trial->accesses[0];
-	device_describe(&trial->config, LLC_MIN_GATE_NS, &config);
+	trial_fill(trial, accesses, 8192);
 	assert_done(pin_to(0));
-	fd = despite_faults(-1, 0, NULL);
-	despite_faults(fd, LLCSHARE_IOC_INFO, &(struct llcshare_info){ 0 });
-	despite_faults(fd, LLCSHARE_IOC_CONFIGURE, &config);
-	despite_faults(fd, LLCSHARE_IOC_ATTACH, &core);
-	despite_faults(fd, LLCSHARE_IOC_SUBMIT, &batch);
-	despite_faults(fd, LLCSHARE_IOC_RELEASE, &release);
-	assert_int_equal(release.access, 0);
-	despite_faults(fd, LLCSHARE_IOC_WAIT, &core);
-	despite_faults(fd, LLCSHARE_IOC_COUNTS, &(struct llcshare_counts){ 0 });
-	assert_true(device_matches_model(fd, trial));
-	print_message("# note: %u calls failed by injected faults\n", faults.refusals);
-	assert_true(faults.refusals >= 14);
-	close(fd);
+	/* The kernel absorbs some faults, so a call that succeeds does not end the search. */
+	do {
+		faults.nth++;
+		faults.struck = false;
+		run_session_despite_faults(trial, accesses);
+	} while (faults.struck);
+	print_message("# note: faults injected at %u depths\n", faults.nth - 1);
+	assert_refused(OPEN, 1, 0);
+	assert_refused(LLCSHARE_IOC_INFO, 0, 1);
+	assert_refused(LLCSHARE_IOC_CONFIGURE, 2, 1);
+	assert_refused(LLCSHARE_IOC_ATTACH, 0, 1);
+	assert_refused(LLCSHARE_IOC_SUBMIT, 0, 2);
+	assert_refused(LLCSHARE_IOC_RELEASE, 0, 2);
+	assert_refused(LLCSHARE_IOC_WAIT, 0, 1);
+	assert_refused(LLCSHARE_IOC_COUNTS, 1, 2);
+	close(faults.control);
 	trial_free(trial);
 }
 
