@@ -26,6 +26,8 @@ qemu_boot() {
 	local line="console=ttyS0 loglevel=5 panic=-1 oops=panic mitigations=off cryptomgr.notests"
 	# A busy host upsets the guest's checks of its clocks, and the fall-back clock is slow.
 	line+=" no_timer_check tsc=reliable"
+	# At fixed addresses, programs reuse the emulator's translations of the shared libraries.
+	line+=" norandmaps"
 	QEMU+=(-kernel "$2" -initrd "$1/initramfs.cpio" -append "$line$3" -serial "file:$1/console")
 }
 
