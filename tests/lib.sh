@@ -238,8 +238,11 @@ _run_tests() {
 
 # The tests are defined after this file is sourced, so it reads the test file itself (where the
 # `source` line then does nothing), runs the tests and exits.
-_TEST_FILE=$(realpath "$0")
-bash -n "$_TEST_FILE" || exit 1
+_TEST_FILE=$0
+if [[ -z ${_TEST_NAME:-} ]]; then
+	_TEST_FILE=$(realpath "$0")
+	bash -n "$_TEST_FILE" || exit 1
+fi
 # shellcheck source=/dev/null
 source "$_TEST_FILE"
 if [[ ${_TEST_NAME:-} ]]; then
