@@ -38,7 +38,9 @@ test_a_workload_past_a_limit_is_refused_at_once() {
 test_endless_files_are_refused_at_once() {
 	refused /dev/zero sim --trace /dev/zero
 	refused /dev/zero sim --machine /dev/zero
-	refused /dev/zero report /dev/zero
+	refused '/dev/zero:1: not a JSON result' report /dev/zero
+	truncate -s 1T huge.json
+	refused 'over 256 MiB' report huge.json
 	refused /dev/zero sweep --merge /dev/zero
 	head -c 100M /dev/zero | tr '\0' 1 | gzip -1 >one-line.gz
 	refused 16,384 sim --trace one-line.gz

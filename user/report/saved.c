@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <errno.h>
 #include <iconv.h>
+#include <sys/stat.h>
 
 #include "base/memory.h"
 #include "report/result.h"
@@ -140,16 +141,28 @@ static int check_result(const char *path, const json_t *result, struct error *er
 	return 0;
 }
 
+static bool known_too_large(FILE *in)
+{
+	struct stat status;
+
+	return !fstat(fileno(in), &status) && status.st_size > MAX_BYTES;
+}
+
 static int read_all(const char *path, struct bytes *bytes, struct error *error)
 {
 	FILE *in = strcmp(path, "-") ? fopen(path, "re") : stdin;
+	bool too_large = in && known_too_large(in);
 	size_t room = 0;
 	int cause;
 
-	while (in && bytes->count == room && room <= MAX_BYTES) {
+	while (in && !too_large && bytes->count == room) {
 		room = room ? (room < MAX_BYTES ? 2 * room : room + 1) : 1 << 16;
 		bytes->data = xreallocarray(bytes->data, room, 1);
 		bytes->count += fread(bytes->data + bytes->count, 1, room - bytes->count, in);
+		too_large = bytes->count > MAX_BYTES;
+		/* A result opens with a brace, so this much is enough for the parser to refuse. */
+		if (!memchr(bytes->data, '{', bytes->count))
+			break;
 	}
 	cause = !in || ferror(in) ? errno : 0;
 	if (in && in != stdin)
@@ -157,7 +170,7 @@ static int read_all(const char *path, struct bytes *bytes, struct error *error)
 	if (cause)
 		return bad_input(error, "cannot read '%s': %s; name a JSON result of llcbench",
 				 path, strerror(cause));
-	if (bytes->count > MAX_BYTES)
+	if (too_large)
 		return bad_input(error, "%s is over %s, too much for one page; report on a part",
 				 path, format_size(MAX_BYTES).text);
 	if (!bytes->count)

@@ -46,20 +46,28 @@ const char *axis_flag(enum sweep_axis axis)
 /* Takes over @value. */
 static int add_value(json_t *values, char *value, struct error *error)
 {
-	json_t *string = json_text(value), *earlier;
-	size_t index;
+	json_array_append_new(values, json_text(value));
+	free(value);
+	if (json_array_size(values) > MAX_VALUES)
+		return bad_input(error, "an axis holds %d values; give fewer, or a longer step",
+				 MAX_VALUES);
+	return 0;
+}
+
+static int refuse_repeats(const json_t *values, struct error *error)
+{
+	json_t *seen = json_object();
 	int failed = 0;
 
-	if (json_array_size(values) == MAX_VALUES)
-		failed = bad_input(error, "an axis holds %d values; give fewer, or a longer step",
-				   MAX_VALUES);
-	json_array_foreach(values, index, earlier) {
-		if (json_equal(earlier, string))
+	for (size_t i = 0; i < json_array_size(values) && !failed; i++) {
+		const char *value = json_string_value(json_array_get(values, i));
+
+		if (json_object_get(seen, value))
 			failed = bad_input(error, "%.100s is listed twice; give each value once",
 					   value);
+		json_put(seen, value, json_true());
 	}
-	json_array_append_new(values, string);
-	free(value);
+	json_decref(seen);
 	return failed;
 }
 
@@ -182,13 +190,15 @@ int axes_add(json_t *axes, enum sweep_axis axis, const char *text, struct error 
 {
 	const struct axis *spec = &specs[axis];
 	json_t *values = json_object_get(axes, spec->flag);
+	int failed;
 
 	if (!values) {
 		values = json_array();
 		json_put(axes, spec->flag, values);
 	}
-	if (spec->kind == LAYOUT ? add_layouts(values, text, error) :
-				   add_list(values, spec, text, error))
+	failed = spec->kind == LAYOUT ? add_layouts(values, text, error) :
+					add_list(values, spec, text, error);
+	if (failed || refuse_repeats(values, error))
 		return error_context(error, "--%s %.100s", spec->flag, text);
 	return 0;
 }
