@@ -48,14 +48,15 @@ kvm_works() {
 }
 
 # qemu_processor CAT: resctrl needs an emulated Haswell server, whose CAT registers ignore writes.
+# With ERMS, Linux would clear and copy pages by instructions that are emulated a byte at a time.
 qemu_processor() {
 	if [[ $1 ]]; then
-		QEMU+=(-accel "tcg,thread=multi" -cpu "Haswell,vendor=GenuineIntel,model=63")
+		QEMU+=(-accel "tcg,thread=multi" -cpu "Haswell,vendor=GenuineIntel,model=63,erms=off")
 	elif kvm_works; then
 		QEMU+=(-accel kvm -cpu host)
 	else
 		# With a single emulation thread, races would not show.
-		QEMU+=(-accel "tcg,thread=multi" -cpu "max,la57=off")
+		QEMU+=(-accel "tcg,thread=multi" -cpu "max,la57=off,erms=off")
 	fi
 }
 
