@@ -45,6 +45,8 @@ $(BUILD)/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	$(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
 
+# The model's tag search has its own vectors, and those that gcc adds make misses slower.
+$(BUILD)/kmod/model/%.o: ALL_CFLAGS += -fno-tree-vectorize
 $(BUILD)/tests/%.o: ALL_CPPFLAGS += -Itests -DTEST_DATA='"$(CURDIR)/tests/data"'
 
 $(BUILD)/libllcbench.a: $(LIBRARY_OBJECTS)
