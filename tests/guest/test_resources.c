@@ -220,7 +220,10 @@ static void run_session_despite_faults(struct trial *trial, unsigned int count)
 	close(fd);
 }
 
-/* At least as many refusals as the module has allocations and copies in that call. */
+/*
+ * At least as many refusals as that call has kmallocs and copies. One fault cannot fail the model's
+ * own allocation, which falls back to vmalloc; the cgroup test makes that one fail.
+ */
 static void assert_refused(unsigned long command, unsigned int allocations, unsigned int copies)
 {
 	assert_in_range(refusals_of(command)->no_memory, allocations, faults.nth);
